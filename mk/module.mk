@@ -1,0 +1,46 @@
+# SPDX-License-Identifier: GPL-2.0
+#
+# The module. Before 6.13 kbuild writes its output beside the sources, so each
+# kernel gets a tree of links to them.
+
+KDIR ?= /lib/modules/$(shell uname -r)/build
+GUEST_KERNELS := 6.1 6.12 6.12-rt debug
+MODULE_SOURCES = Kbuild $(call find,kmod uapi,%.c %.h %/Kbuild)
+
+# $(call kbuild,KDIR,FOLDER)
+define kbuild
+@mkdir -p $(2) && find $(2) -xtype l -delete
+$(Q)cp -rsf $(foreach source,Kbuild kmod uapi,"$(CURDIR)/$(source)") $(2)
++$(Q)$(MAKE) -C $(1) M="$(abspath $(2))" $(if $(WERROR),KCFLAGS=-Werror) modules
+endef
+
+.PHONY: module kernel-headers $(GUEST_KERNELS:%=module-%)
+kernel-headers:
+	@test -e $(KDIR)/Makefile || { \
+		echo "There are no kernel headers in $(KDIR)."; \
+		echo "Install them (on Debian, linux-headers-$$(uname -r)), or name them with KDIR=."; \
+		echo "'make userlib' and 'make demo' need none."; exit 1; } >&2
+
+module: kernel-headers
+	$(call kbuild,$(KDIR),$(BUILD)/module)
+
+# Debian's kernels ask for BTF, which needs pahole and is of no use in a guest.
+guest_kdir = "$$(selftests/vm/kernel $(1))/build" CONFIG_DEBUG_INFO_BTF_MODULES=
+
+# These always run kbuild, so that W=1 and C=2 take effect.
+$(GUEST_KERNELS:%=module-%): module-%:
+	@selftests/vm/kernel $* >/dev/null
+	$(call kbuild,$(call guest_kdir,$*),$(BUILD)/module-$*)
+
+# Kbuild takes seconds to find nothing to do, so a boot asks for this instead. The
+# note of the kernel's identity changes when the cache is refilled.
+$(BUILD)/module-%/mgang.ko: $$(MODULE_SOURCES) $(BUILD)/module-%/kernel
+	$(call kbuild,$(call guest_kdir,$*),$(@D))
+	@touch $@
+
+$(BUILD)/module-%/kernel: FORCE
+	@mkdir -p $(@D) && dir=$$(selftests/vm/kernel $*) && id="$$dir $$(cat "$$dir/release")" && \
+		{ [ "$$id" = "$$(cat $@ 2>/dev/null)" ] || echo "$$id" >$@; }
+
+.PHONY: FORCE
+FORCE:
