@@ -1,0 +1,109 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash disable=SC2154 # the settings come from selftests/vm/run
+#
+# The QEMU machine, and the snapshot that spares each run the boot.
+
+# Sets the array "machine" to the QEMU command that defines the guest.
+define_machine() {
+	local cpu core arguments
+	arguments="console=ttyS0 loglevel=5 nr_cpus=$cpus preempt=full tsc=reliable mitigations=off"
+	arguments+=" nmi_watchdog=0 cryptomgr.notests no_timer_check oops=panic panic=-1"
+	machine=(qemu-system-x86_64 -nodefaults -no-user-config -display none -no-reboot
+		-m "$memory" -cpu 'max,hypervisor=off' -kernel "$kernel_dir/vmlinux"
+		-append "$arguments$append" -device 'isa-debug-exit,iobase=0xf4,iosize=1'
+		-global migration.store-global-state=off)
+	if [[ $fast ]]; then
+		machine+=(-accel 'tcg,thread=multi' -smp "$cpus")
+		return
+	fi
+
+	# Lockstep: guest time counts instructions, and a packet filter that carries
+	# no traffic is the 5 us timer that ends each CPU's turn.
+	machine+=(-accel 'tcg,thread=single' -icount 'shift=0,sleep=off'
+		-netdev 'hubport,id=n,hubid=0' -object 'filter-buffer,id=f,netdev=n,interval=5'
+		-smp "1,maxcpus=$((2 * cpus)),sockets=1,cores=$((2 * cpus)),threads=1")
+	# QEMU 7.2 can skip the CPU after one that used up its turn, so a spacer,
+	# which the guest never starts, stands before each real one.
+	for ((cpu = 1; cpu < cpus; cpu++)); do
+		for core in $((cpus + cpu - 1)) "$cpu"; do
+			machine+=(-device "max-x86_64-cpu,socket-id=0,core-id=$core,thread-id=0")
+		done
+	done
+}
+
+# start_qemu SECONDS [ARG]...: starts it in the background and sets "qemu".
+# What the guest writes to a port arrives in the file of that name in $scratch.
+start_qemu() {
+	local limit=$1 port name ports=()
+	shift
+	for port in stdout:0xe8 stderr:0xe9 report:0xea log:0xeb out:0xec; do
+		name=${port%:*}
+		ports+=(-chardev "file,id=$name,path=$name"
+			-device "isa-debugcon,chardev=$name,iobase=${port#*:}")
+	done
+	(cd "$scratch" && exec timeout --foreground -k 5 "$limit" "${machine[@]}" \
+		"${ports[@]}" "$@" 2>qemu.log) <&0 &
+	qemu=$!
+}
+
+# fail REASON: the guest, not the command, went wrong.
+fail() {
+	{
+		grep -hv 'is not connected to host network\|has no peer\|with no nics' \
+			"$scratch/qemu.log"
+		echo "---- the guest's console ----"
+		if [[ -s $scratch/console ]]; then
+			tr -d '\r' <"$scratch/console" | tail -n 300
+		fi
+		if [[ -s $scratch/log ]]; then
+			echo "---- the end of the kernel's log ----"
+			tail -n 60 "$scratch/log"
+		fi
+	} >&2 || true
+	say "$*"
+	exit 125
+}
+
+take_snapshot() {
+	local dir=$1 monitor
+	say "booting $kernel on $cpus CPUs; later runs start from a snapshot"
+	find "$cache/snapshots" -mindepth 1 -maxdepth 1 -type d -mtime +7 -exec rm -rf {} +
+	mkdir -p "$scratch/initramfs/bin"
+	cp "$busybox" "$scratch/initramfs/bin/busybox"
+	cp "$agent" "$top/selftests/vm/init" "$scratch/initramfs"
+	(cd "$scratch/initramfs" && find . | cpio --quiet -o -H newc -R 0:0) >"$dir/initramfs"
+
+	mkfifo "$scratch"/monitor.{in,out}
+	exec {monitor}<>"$scratch/monitor.in"
+	start_qemu 1200 -initrd "$dir/initramfs" -serial file:console -monitor pipe:monitor \
+		</dev/null
+	until [[ -s $scratch/report ]]; do
+		kill -0 "$qemu" 2>/dev/null || fail "the guest did not boot"
+		sleep 0.2
+	done
+	# The monitor reads no further command until the migration has ended.
+	printf '%s\n' stop 'migrate_set_parameter max-bandwidth 100G' \
+		'migrate "exec:cat >state"' quit >&"$monitor"
+	wait "$qemu" || fail "QEMU could not save the guest"
+	exec {monitor}>&-
+	! kernel_warned || fail "the kernel warned while booting"
+	mv "$scratch/state" "$dir/state"
+	rm -f "$scratch"/{stdout,stderr,report}
+}
+
+# Sets "snapshot" to a folder that holds this machine, booted and waiting.
+find_snapshot() {
+	snapshot=$cache/snapshots/$kernel-$cpus-$({
+		echo "${machine[*]}"
+		stat -Lc '%s %Y' "$kernel_dir/vmlinux" "$busybox" "$(command -v "${machine[0]}")"
+		cat "$top"/selftests/vm/{agent.c,init}
+	} | sha256sum | cut -c 1-12)
+	once "$snapshot" take_snapshot "$snapshot"
+	touch "$snapshot"
+}
+
+kernel_warned() {
+	local signs='WARNING:|BUG:|Oops|Kernel panic|UBSAN:|cut here|detected (expedited )?stall'
+	signs+='|kthread starved|blocked for more than|INFO: trying to register|new suspected memory'
+	grep -qsE "$signs" "$scratch/console" "$scratch/log"
+}
