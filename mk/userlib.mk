@@ -86,3 +86,8 @@ $(BUILD)/mgang: $$(TOOL_OBJS) $$(PLAN_OBJS) $(BUILD)/libmgang.a
 $(BUILD)/userlib/examples/%: private AREA_LIBS = -lm
 $(BUILD)/userlib/examples/%: $(BUILD)/obj/userlib/examples/%.o $(BUILD)/libmgang.a
 	$(link)
+
+# One a line, for selftests/lint/run.
+.PHONY: tidy-flags
+tidy-flags: $(ABI_HEADER)
+	@printf '%s\n' $(BASE_CFLAGS) $(TOOL_CFLAGS) $(TIDY_CFLAGS) -fopenmp

@@ -1,0 +1,19 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# The module compiles with no warning from W=1 or sparse.
+#
+# suite: cost=40 args=6.12
+# suite: cost=40 args=6.1
+# suite: cost=40 args=6.12-rt
+set -u
+# shellcheck source=selftests/check/tap.sh
+. tap.sh
+
+# Sparse is older than these kernels and grumbles about their own headers.
+run make -s BUILD="$TMPDIR/build" W=1 C=1 "module-$1"
+is "the module builds for $1" "$status" 0
+unlike "W=1 and sparse are silent on $1" \
+	"$(printf '%s\n' "$out" "$err" | grep -vE '^/[^:]*/usr/src/linux-headers-')" \
+	'(warning|error|WARNING|ERROR):'
+finish
