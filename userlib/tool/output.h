@@ -1,0 +1,40 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+/* Results on standard output: JSON documents, and columns for a terminal. */
+#ifndef MGANG_OUTPUT_H
+#define MGANG_OUTPUT_H
+
+#include <json-c/json.h>
+
+#include "tool.h"
+
+/*
+ * Each adds a value to @parent: under @key to an object, or with a NULL @key to
+ * the end of an array. With a NULL @parent, put_object() starts a document.
+ */
+struct json_object *put_object(struct json_object *parent, const char *key);
+struct json_object *put_array(struct json_object *parent, const char *key);
+/* A NULL @value is null. Bytes that are not UTF-8 become U+FFFD. */
+void put_string(struct json_object *parent, const char *key, const char *value);
+void put_u64(struct json_object *parent, const char *key, __u64 value);
+void put_double(struct json_object *parent, const char *key, double value);
+/* Writes 1500000 as 1.5, exactly. */
+void put_millionths(struct json_object *parent, const char *key, __u64 ppm);
+void put_bool(struct json_object *parent, const char *key, bool value);
+void put_null(struct json_object *parent, const char *key);
+/* Prints the document and frees it. */
+void print_json(struct json_object *document);
+
+/* Cells are added row by row, and escaped when they are printed. */
+struct columns {
+	const char *align; /* 'l' or 'r' for each column */
+	char **cells;
+	size_t nr_cells;
+};
+
+__printf(2, 3) void cell(struct columns *columns, const char *format, ...);
+/* Adds a cell for each part of "TASK|JOBS|MISSES". */
+void headings(struct columns *columns, const char *titles);
+/* Prints the cells and frees them. */
+void print_columns(struct columns *columns);
+
+#endif
