@@ -24,8 +24,10 @@ kernel-headers:
 module: kernel-headers
 	$(call kbuild,$(KDIR),$(BUILD)/module)
 
-# Debian's kernels ask for BTF, which needs pahole and is of no use in a guest.
-guest_kdir = "$$(selftests/vm/kernel $(1))/build" CONFIG_DEBUG_INFO_BTF_MODULES=
+# Debian's kernels ask for BTF, which needs pahole and is of no use in a guest. The
+# debug kernel gets their limit on stack frames, which KASAN enlarges.
+guest_kdir = "$$(selftests/vm/kernel $(1))/build" CONFIG_DEBUG_INFO_BTF_MODULES= \
+	CONFIG_FRAME_WARN=2048
 
 # These always run kbuild, so that W=1 and C=2 take effect.
 $(GUEST_KERNELS:%=module-%): module-%:
