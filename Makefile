@@ -6,7 +6,7 @@
 define HELP
 make                   everything, for the running kernel or KDIR=...
 make userlib           the library, the tool and the man pages; needs no kernel headers
-make install           also install-userlib and uninstall; with PREFIX= and DESTDIR=
+make install           also install-userlib, install-dkms and uninstall; with PREFIX= and DESTDIR=
 make deb               Debian packages, in $(BUILD)/deb
 make docs              the manual, in $(BUILD)/html
 make demo              the paper's example on a real kernel, in QEMU
@@ -41,6 +41,6 @@ clean:
 help:
 	@: $(info $(HELP))
 
-include mk/userlib.mk mk/module.mk mk/selftests.mk
+include mk/userlib.mk mk/module.mk mk/install.mk mk/selftests.mk
 include $(call find,kmod userlib selftests Documentation,%.mk)
 -include $(call find,$(BUILD)/obj,%.d)

@@ -5,7 +5,7 @@
 
 KDIR ?= /lib/modules/$(shell uname -r)/build
 GUEST_KERNELS := 6.1 6.12 6.12-rt debug
-MODULE_SOURCES = Kbuild $(call find,kmod uapi,%.c %.h %/Kbuild)
+MODULE_SOURCES = Kbuild $(filter-out kmod/lttng/%,$(call find,kmod uapi,%.c %.h))
 
 # $(call kbuild,KDIR,FOLDER)
 define kbuild

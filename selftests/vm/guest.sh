@@ -1,0 +1,56 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+#
+# The test machine passes on what it should, and fails when it should.
+#
+# suite: cost=45 needs=build/module-6.12/mgang.ko
+# shellcheck disable=SC2016 # the guest expands these
+set -u
+# shellcheck source=selftests/check/tap.sh
+. tap.sh
+
+guest() {
+	selftests/vm/run --fast "$@"
+}
+
+run guest -- sh -c 'printf "<%s>" "$@"; echo aside >&2; echo "<3>noise" >/dev/kmsg; exit 7' \
+	sh "it's" '' '$a  *' $'two\nlines'
+is "the command's status is passed on" "$status" 7
+is "arguments arrive whole, and output unmixed" "$out" $'<it\'s><><$a  *><two\nlines>'
+like "standard error is apart" "$err" '^aside$'
+
+head -c 100000 /dev/urandom >"$TMPDIR/some bytes"
+# shellcheck disable=SC2094 # only read
+guest --stdin --add "$TMPDIR/some bytes" --add "$TMPDIR/some bytes:/opt/x/" --add xz \
+	--out "$TMPDIR/out" -- sh -c 'cmp - some* && /usr/local/bin/xz -0 </opt/x/some\ bytes &&
+		su user -c "mgang status --json" >out/status' <"$TMPDIR/some bytes" >"$TMPDIR/packed"
+check "files, programs and binary streams go in and out" \
+	cmp <(xz -d <"$TMPDIR/packed") "$TMPDIR/some bytes"
+check "the module answers an unprivileged user, and results come back" test -s "$TMPDIR/out/status"
+
+run guest -- sh -c 'echo "<4>WARNING: made up" >/dev/kmsg; dmesg -c >/dev/null'
+is "a kernel warning fails, even if the log is cleared" "$status" 125
+like "and the console is shown" "$err" 'WARNING: made up'
+
+run guest --timeout 4 -- sleep 1000
+like "a hang fails" "$status $(tail -n 1 <<<"$err")" '^125 .*hung'
+
+run guest -- reboot -f
+like "a guest that ends in silence fails" "$status $(tail -n 1 <<<"$err")" '^125 .*without a result'
+
+run guest --no-module -- sh -c 'test ! -e /dev/mgang && insmod /mgang.ko && exec no-such-command'
+is "the module can be loaded by hand, and a missing command gives 127" "$status" 127
+
+for options in '--cpus 0' '--cpus 17' '--cpus two' '--kernel 5.4' '--add no/such' --bogus; do
+	# shellcheck disable=SC2086 # an option and its value
+	run guest $options -- true
+	like "$options is refused by name" "$status $err" "^2 .*'${options#* }'"
+done
+
+# A machine without QEMU, as dpkg would report it
+mkdir "$TMPDIR/bin"
+printf '#!/bin/sh\n%s "$@" | grep -v qemu\n' "$(command -v dpkg-query)" >"$TMPDIR/bin/dpkg-query"
+chmod +x "$TMPDIR/bin/dpkg-query"
+PATH=$TMPDIR/bin:$PATH MGANG_NO_INSTALL=1 run guest -- true
+like "without QEMU it says what to install" "$status $err" '^3 .*apt-get install qemu-system-x86$'
+finish
