@@ -651,12 +651,15 @@ struct mgang_hooks {
 	void *reserved[4];
 };
 
+/* The library does not define this; a program or a preloaded library may. */
+extern const struct mgang_hooks mgang_default_hooks;
+
 /**
  * mgang_set_hooks() - choose the callbacks of the whole process
  * @hooks: the callbacks, which must stay valid for good, or NULL for none
  *
- * Until this is called, the hooks are those of a &struct mgang_hooks named
- * ``mgang_default_hooks``, if the program or a preloaded library defines one.
+ * Until this is called, the hooks are ``mgang_default_hooks``, if the
+ * program or a preloaded library defines it.
  */
 void mgang_set_hooks(const struct mgang_hooks *hooks);
 

@@ -1,0 +1,45 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+#ifndef MGANG_INTERNAL_H
+#define MGANG_INTERNAL_H
+
+#include <errno.h>
+#include <stdbool.h>
+#include <sys/ioctl.h>
+
+#include <mgang.h>
+
+#define MGANG_HIDDEN __attribute__((__visibility__("hidden")))
+
+struct mgang_device {
+	int fd;
+};
+
+/**
+ * struct mgang_task - a handle on a task
+ * @fd: its descriptor
+ * @id: its id
+ * @page: NULL until the width is first read
+ * @job: the last job that a wait returned
+ * @job_open: @job has not been completed through this handle
+ */
+struct mgang_task {
+	int fd;
+	uint64_t id;
+	const struct mgang_page *page;
+	struct mgang_job job;
+	bool job_open;
+};
+
+static inline int call(int fd, unsigned long command, void *arg)
+{
+	return ioctl(fd, command, arg) < 0 ? -errno : 0;
+}
+
+/* Checks a spec's reserved fields, and points @terms at its curve. */
+MGANG_HIDDEN int mgang_spec_terms(const struct mgang_task_spec *spec,
+				  struct mgang_terms *terms);
+
+/* Never NULL. */
+MGANG_HIDDEN const struct mgang_hooks *mgang_current_hooks(void);
+
+#endif

@@ -1,0 +1,151 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/*
+ * The two limits that stop a SCHED_FIFO thread for tens of milliseconds once it
+ * has left too little of a CPU. Neither is visible to a module.
+ */
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/utsname.h>
+#include <unistd.h>
+
+#include "internal.h"
+
+#define RT_SYSCTL "/proc/sys/kernel/sched_rt_"
+#define FAIR_SERVER "/sys/kernel/debug/sched/fair_server"
+
+/* Both limits ship at 50 ms in each second. */
+#define STOCK_PPM 50000
+
+/*
+ * What a reserve needs beyond the withheld share, for the edge that opens it:
+ * the overhead, but no more than the margin of the default reserve.
+ */
+#define MOST_MARGIN_PPM 20000
+
+static bool read_number(const char *path, long long *number)
+{
+	int fd = open(path, O_RDONLY | O_CLOEXEC);
+	char text[32], *end;
+	ssize_t length;
+
+	if (fd < 0)
+		return false;
+	length = read(fd, text, sizeof(text) - 1);
+	close(fd);
+	if (length <= 0)
+		return false;
+	text[length] = '\0';
+	*number = strtoll(text, &end, 10);
+	return end != text;
+}
+
+/* Rounded up. Both limits keep their periods under 2^33 units. */
+static uint32_t share_ppm(long long part, long long whole)
+{
+	if (part <= 0 || whole <= 0)
+		return 0;
+	if (part >= whole)
+		return MGANG_UNIT;
+	return (part * MGANG_UNIT + whole - 1) / whole;
+}
+
+static uint32_t read_rt_limit(void)
+{
+	long long runtime, period;
+
+	if (!read_number(RT_SYSCTL "runtime_us", &runtime) ||
+	    !read_number(RT_SYSCTL "period_us", &period))
+		return STOCK_PPM;
+	return runtime < 0 ? 0 : share_ppm(period - runtime, period);
+}
+
+static bool kernel_has_fair_server(void)
+{
+	unsigned long major, minor;
+	struct utsname system;
+	char *end;
+
+	if (!access(FAIR_SERVER, F_OK) || uname(&system))
+		return true;
+	major = strtoul(system.release, &end, 10);
+	minor = *end ? strtoul(end + 1, NULL, 10) : 0;
+	return major > 6 || (major == 6 && minor >= 12);
+}
+
+static bool read_fair_setting(uint32_t cpu, const char *name, long long *value)
+{
+	char path[sizeof(FAIR_SERVER) + 32];
+
+	snprintf(path, sizeof(path), FAIR_SERVER "/cpu%u/%s", cpu, name);
+	return read_number(path, value);
+}
+
+static void add_fair_server(uint32_t cpu, struct mgang_throttling *throttling)
+{
+	long long runtime, period;
+	uint32_t ppm = STOCK_PPM;
+
+	if (read_fair_setting(cpu, "runtime", &runtime) &&
+	    read_fair_setting(cpu, "period", &period))
+		ppm = share_ppm(runtime, period);
+	else
+		throttling->flags |= MGANG_THROTTLING_ASSUMED;
+	if (ppm > throttling->fair_ppm) {
+		throttling->fair_ppm = ppm;
+		throttling->fair_cpu = cpu;
+	}
+}
+
+/* The kernel writes the list as "0-3,8". */
+static void add_online_fair_servers(struct mgang_throttling *throttling)
+{
+	FILE *file = fopen("/sys/devices/system/cpu/online", "re");
+	char *range = NULL, *end;
+	size_t size = 0;
+
+	if (!file) {
+		add_fair_server(0, throttling);
+		return;
+	}
+	while (getdelim(&range, &size, ',', file) > 0) {
+		unsigned long cpu = strtoul(range, &end, 10);
+		unsigned long last =
+			*end == '-' ? strtoul(end + 1, NULL, 10) : cpu;
+
+		while (cpu <= last)
+			add_fair_server(cpu++, throttling);
+	}
+	free(range);
+	fclose(file);
+}
+
+void mgang_throttling_read(const uint32_t *cpus, size_t nr_cpus,
+			   struct mgang_throttling *throttling)
+{
+	*throttling = (struct mgang_throttling){ .rt_ppm = read_rt_limit() };
+	if (!kernel_has_fair_server())
+		return;
+	if (!cpus) {
+		add_online_fair_servers(throttling);
+		return;
+	}
+	for (size_t i = 0; i < nr_cpus; i++)
+		add_fair_server(cpus[i], throttling);
+}
+
+uint64_t mgang_throttling_reserve(const struct mgang_throttling *throttling,
+				  uint64_t quantum_ns, uint64_t overhead_ns)
+{
+	uint64_t margin = quantum_ns * MOST_MARGIN_PPM / MGANG_UNIT;
+	uint64_t ppm = throttling->rt_ppm;
+
+	if (throttling->fair_ppm > ppm)
+		ppm = throttling->fair_ppm;
+	if (!ppm)
+		return 0;
+	/* A reserve of exactly the withheld share is throttled. */
+	if (overhead_ns < margin)
+		margin = overhead_ns ? overhead_ns : 1;
+	return quantum_ns * ppm / MGANG_UNIT + margin;
+}
