@@ -76,8 +76,7 @@ int mgang_get_info(struct mgang_device *device, struct mgang_info *info);
  *
  * Return: 0 or a negative errno.
  */
-int mgang_get_domain(struct mgang_device *device,
-		     struct mgang_domain_status *domain);
+int mgang_get_domain(struct mgang_device *device, struct mgang_domain_status *domain);
 
 /**
  * mgang_get_speedups() - read the curve of any task
@@ -88,8 +87,8 @@ int mgang_get_domain(struct mgang_device *device,
  *
  * Return: the length of the whole curve, or -ESRCH.
  */
-int mgang_get_speedups(struct mgang_device *device, uint64_t id,
-		       uint32_t *speedup, size_t capacity);
+int mgang_get_speedups(struct mgang_device *device, uint64_t id, uint32_t *speedup,
+		       size_t capacity);
 
 /**
  * mgang_stop_task() - end any task; its threads go on as ordinary ones
@@ -126,8 +125,7 @@ int mgang_trace_state(struct mgang_device *device);
  *
  * Return: 0, -ENOMEM, or -EAGAIN if the domain never held still.
  */
-int mgang_snapshot_take(struct mgang_device *device,
-			struct mgang_snapshot **snapshot);
+int mgang_snapshot_take(struct mgang_device *device, struct mgang_snapshot **snapshot);
 
 /**
  * mgang_snapshot_free() - free a snapshot
@@ -141,8 +139,7 @@ void mgang_snapshot_free(struct mgang_snapshot *snapshot);
  *
  * Return: the domain, with no CPUs if there is none.
  */
-const struct mgang_domain_status *
-mgang_snapshot_domain(const struct mgang_snapshot *snapshot);
+const struct mgang_domain_status *mgang_snapshot_domain(const struct mgang_snapshot *snapshot);
 
 /**
  * mgang_snapshot_task() - a task in a snapshot
@@ -151,8 +148,8 @@ mgang_snapshot_domain(const struct mgang_snapshot *snapshot);
  *
  * Return: the task, or NULL past the last.
  */
-const struct mgang_task_status *
-mgang_snapshot_task(const struct mgang_snapshot *snapshot, size_t index);
+const struct mgang_task_status *mgang_snapshot_task(const struct mgang_snapshot *snapshot,
+						    size_t index);
 
 /**
  * mgang_snapshot_cpu() - a CPU in a snapshot
@@ -161,8 +158,8 @@ mgang_snapshot_task(const struct mgang_snapshot *snapshot, size_t index);
  *
  * Return: the CPU, or NULL past the last.
  */
-const struct mgang_cpu_status *
-mgang_snapshot_cpu(const struct mgang_snapshot *snapshot, size_t index);
+const struct mgang_cpu_status *mgang_snapshot_cpu(const struct mgang_snapshot *snapshot,
+						  size_t index);
 
 /**
  * mgang_snapshot_slot() - a slot of the table in a snapshot
@@ -171,8 +168,7 @@ mgang_snapshot_cpu(const struct mgang_snapshot *snapshot, size_t index);
  *
  * Return: the slot, or NULL past the last.
  */
-const struct mgang_slot *
-mgang_snapshot_slot(const struct mgang_snapshot *snapshot, size_t index);
+const struct mgang_slot *mgang_snapshot_slot(const struct mgang_snapshot *snapshot, size_t index);
 
 /**
  * struct mgang_task_spec - a task to admit
@@ -223,8 +219,7 @@ void mgang_request_free(struct mgang_request *request);
  *
  * Return: 0, -ENOMEM, or -EINVAL for none or more than MGANG_MAX_CPUS.
  */
-int mgang_request_set_cpus(struct mgang_request *request, const uint32_t *cpus,
-			   size_t nr_cpus);
+int mgang_request_set_cpus(struct mgang_request *request, const uint32_t *cpus, size_t nr_cpus);
 
 /**
  * mgang_request_set_policy() - choose the domain's policy
@@ -238,8 +233,7 @@ void mgang_request_set_policy(struct mgang_request *request, uint32_t policy);
  * @request: the request
  * @quantum_ns: the length
  */
-void mgang_request_set_quantum(struct mgang_request *request,
-			       uint64_t quantum_ns);
+void mgang_request_set_quantum(struct mgang_request *request, uint64_t quantum_ns);
 
 /**
  * mgang_request_set_reserve() - choose how much of each frame Linux keeps
@@ -247,16 +241,15 @@ void mgang_request_set_quantum(struct mgang_request *request,
  * @reserve_ns: a fixed part
  * @reserve_ppm: a share of the quantum, added to @reserve_ns
  */
-void mgang_request_set_reserve(struct mgang_request *request,
-			       uint64_t reserve_ns, uint32_t reserve_ppm);
+void mgang_request_set_reserve(struct mgang_request *request, uint64_t reserve_ns,
+			       uint32_t reserve_ppm);
 
 /**
  * mgang_request_set_overhead() - choose the time written off in each slot
  * @request: the request
  * @overhead_ns: the time
  */
-void mgang_request_set_overhead(struct mgang_request *request,
-				uint64_t overhead_ns);
+void mgang_request_set_overhead(struct mgang_request *request, uint64_t overhead_ns);
 
 /**
  * mgang_request_set_match() - choose what an existing domain must agree with
@@ -273,8 +266,7 @@ void mgang_request_set_match(struct mgang_request *request, uint32_t match);
  * Return: the task's index, -ENOMEM, -EALREADY after admission, -E2BIG past
  * MGANG_MAX_TASKS, or -EINVAL if the name or the curve is too long.
  */
-int mgang_request_add(struct mgang_request *request,
-		      const struct mgang_task_spec *spec);
+int mgang_request_add(struct mgang_request *request, const struct mgang_task_spec *spec);
 
 /* Create the domain even if the kernel's throttling may break its promise. */
 #define MGANG_IGNORE_THROTTLING (1U << 31)
@@ -292,8 +284,8 @@ int mgang_request_add(struct mgang_request *request,
  * is below mgang_throttling_reserve(); -EPERM without CAP_SYS_NICE; -EALREADY
  * after admission; -EMFILE; -ENOMEM; -EINTR.
  */
-int mgang_request_submit(struct mgang_device *device,
-			 struct mgang_request *request, unsigned int flags);
+int mgang_request_submit(struct mgang_device *device, struct mgang_request *request,
+			 unsigned int flags);
 
 /**
  * mgang_request_refusal() - why the last call on a request was refused
@@ -301,8 +293,7 @@ int mgang_request_submit(struct mgang_device *device,
  *
  * Return: the details, which live as long as @request.
  */
-const struct mgang_refusal *
-mgang_request_refusal(const struct mgang_request *request);
+const struct mgang_refusal *mgang_request_refusal(const struct mgang_request *request);
 
 /**
  * mgang_request_domain() - the domain that the last verdict rests on
@@ -311,8 +302,7 @@ mgang_request_refusal(const struct mgang_request *request);
  * Return: its policy, quantum, reserve, overhead and number of CPUs, which live
  * as long as @request.
  */
-const struct mgang_domain_params *
-mgang_request_domain(const struct mgang_request *request);
+const struct mgang_domain_params *mgang_request_domain(const struct mgang_request *request);
 
 /**
  * mgang_request_start() - when the guarantee of an admitted request starts
@@ -330,8 +320,7 @@ uint64_t mgang_request_start(const struct mgang_request *request);
  * Return: the task, for the caller to close, or NULL if it was not admitted or
  * has been taken.
  */
-struct mgang_task *mgang_request_take(struct mgang_request *request,
-				      size_t index);
+struct mgang_task *mgang_request_take(struct mgang_request *request, size_t index);
 
 /**
  * mgang_reason_text() - describe a reason for refusal
@@ -379,8 +368,8 @@ void mgang_throttling_read(const uint32_t *cpus, size_t nr_cpus,
  *
  * Return: nanoseconds in each frame; 0 if nothing is withheld.
  */
-uint64_t mgang_throttling_reserve(const struct mgang_throttling *throttling,
-				  uint64_t quantum_ns, uint64_t overhead_ns);
+uint64_t mgang_throttling_reserve(const struct mgang_throttling *throttling, uint64_t quantum_ns,
+				  uint64_t overhead_ns);
 
 /**
  * mgang_task_admit() - admit one task, to the domain or to a default one
@@ -390,8 +379,8 @@ uint64_t mgang_throttling_reserve(const struct mgang_throttling *throttling,
  *
  * Return: as mgang_open() and mgang_request_submit().
  */
-int mgang_task_admit(const struct mgang_task_spec *spec,
-		     struct mgang_task **task, struct mgang_refusal *refusal);
+int mgang_task_admit(const struct mgang_task_spec *spec, struct mgang_task **task,
+		     struct mgang_refusal *refusal);
 
 /* The environment variable that holds the number of a handed-down descriptor. */
 #define MGANG_TASK_FD_ENV "MGANG_TASK_FD"
@@ -448,8 +437,7 @@ uint64_t mgang_task_id(const struct mgang_task *task);
  *
  * Return: 0 or a negative errno.
  */
-int mgang_task_get_status(struct mgang_task *task,
-			  struct mgang_task_status *status);
+int mgang_task_get_status(struct mgang_task *task, struct mgang_task_status *status);
 
 /**
  * mgang_task_join() - make a thread a member, with all that it starts later
@@ -491,9 +479,8 @@ int mgang_task_end(struct mgang_task *task);
  *
  * Return: 0, or an error of MGANG_IOC_CHANGE, and then the old terms stand.
  */
-int mgang_task_change(struct mgang_task *task,
-		      const struct mgang_task_spec *spec, unsigned int flags,
-		      uint64_t *start_ns, struct mgang_refusal *refusal);
+int mgang_task_change(struct mgang_task *task, const struct mgang_task_spec *spec,
+		      unsigned int flags, uint64_t *start_ns, struct mgang_refusal *refusal);
 
 /**
  * mgang_task_width() - how many CPUs a task owns at this moment
@@ -515,8 +502,7 @@ int mgang_task_width(struct mgang_task *task);
  * Return: 0, -EALREADY if a task is not held, -ESHUTDOWN if one has ended, or
  * -ERANGE if the instant is more than MGANG_MAX_PERIOD_NS ahead.
  */
-int mgang_task_start(struct mgang_task *const *tasks, size_t nr_tasks,
-		     uint64_t *time_ns);
+int mgang_task_start(struct mgang_task *const *tasks, size_t nr_tasks, uint64_t *time_ns);
 
 /**
  * mgang_task_poll_miss() - check or wait for a missed deadline
@@ -529,8 +515,7 @@ int mgang_task_start(struct mgang_task *const *tasks, size_t nr_tasks,
  * Return: 1 if a job has missed since the status was last read, 0 if none has,
  * -ESHUTDOWN if the task has ended, or -EINTR.
  */
-int mgang_task_poll_miss(struct mgang_task *task, int timeout_ms,
-			 struct mgang_task_status *status);
+int mgang_task_poll_miss(struct mgang_task *task, int timeout_ms, struct mgang_task_status *status);
 
 /**
  * mgang_job_wait() - complete the open job, and sleep until the next release
@@ -589,8 +574,7 @@ int mgang_job_release(struct mgang_task *task, uint64_t *time_ns);
  * Return: 0, -EINVAL above MGANG_MAX_THREADS, -ENOMEM, -EAGAIN, or an error of
  * mgang_task_join().
  */
-int mgang_pool_new(struct mgang_task *task, unsigned int nr_threads,
-		   struct mgang_pool **pool);
+int mgang_pool_new(struct mgang_task *task, unsigned int nr_threads, struct mgang_pool **pool);
 
 /**
  * mgang_pool_free() - end a pool's threads; the caller stays in the task
@@ -613,8 +597,7 @@ unsigned int mgang_pool_threads(const struct mgang_pool *pool);
  * @end: one past its last
  * @thread: 0 in the calling thread, and below mgang_pool_threads() in the rest
  */
-typedef void (*mgang_loop_fn)(void *arg, size_t begin, size_t end,
-			      unsigned int thread);
+typedef void (*mgang_loop_fn)(void *arg, size_t begin, size_t end, unsigned int thread);
 
 /**
  * mgang_pool_for() - run a loop on however many CPUs the task has
@@ -629,8 +612,8 @@ typedef void (*mgang_loop_fn)(void *arg, size_t begin, size_t end,
  *
  * Return: 0, or -EBUSY if the pool is already in a loop.
  */
-int mgang_pool_for(struct mgang_pool *pool, size_t count, size_t chunk,
-		   mgang_loop_fn body, void *arg);
+int mgang_pool_for(struct mgang_pool *pool, size_t count, size_t chunk, mgang_loop_fn body,
+		   void *arg);
 
 /**
  * struct mgang_hooks - callbacks for a tracer; any may be NULL

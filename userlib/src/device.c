@@ -30,8 +30,7 @@ int mgang_open(struct mgang_device **device)
 		free(opened);
 		return err;
 	}
-	if (mgang_get_info(opened, &info) ||
-	    info.abi_version < MGANG_ABI_VERSION) {
+	if (mgang_get_info(opened, &info) || info.abi_version < MGANG_ABI_VERSION) {
 		mgang_close(opened);
 		return -EPROTO;
 	}
@@ -52,22 +51,19 @@ int mgang_get_info(struct mgang_device *device, struct mgang_info *info)
 	return call(device->fd, MGANG_IOC_INFO, info);
 }
 
-int mgang_get_domain(struct mgang_device *device,
-		     struct mgang_domain_status *domain)
+int mgang_get_domain(struct mgang_device *device, struct mgang_domain_status *domain)
 {
 	return call(device->fd, MGANG_IOC_DOMAIN, domain);
 }
 
-int mgang_get_speedups(struct mgang_device *device, uint64_t id,
-		       uint32_t *speedup, size_t capacity)
+int mgang_get_speedups(struct mgang_device *device, uint64_t id, uint32_t *speedup, size_t capacity)
 {
 	struct mgang_list list = {
 		.kind = MGANG_LIST_SPEEDUPS,
 		.item_size = sizeof(*speedup),
 		.items = (uintptr_t)speedup,
 		.id = id,
-		.capacity = capacity < MGANG_MAX_SPEEDUPS ? capacity :
-							    MGANG_MAX_SPEEDUPS,
+		.capacity = capacity < MGANG_MAX_SPEEDUPS ? capacity : MGANG_MAX_SPEEDUPS,
 	};
 	int err = call(device->fd, MGANG_IOC_LIST, &list);
 

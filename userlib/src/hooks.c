@@ -15,8 +15,7 @@ void mgang_set_hooks(const struct mgang_hooks *hooks)
 
 const struct mgang_hooks *mgang_current_hooks(void)
 {
-	const struct mgang_hooks *hooks =
-		__atomic_load_n(&current, __ATOMIC_ACQUIRE);
+	const struct mgang_hooks *hooks = __atomic_load_n(&current, __ATOMIC_ACQUIRE);
 
 	return hooks ? hooks : &none;
 }

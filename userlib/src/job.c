@@ -7,8 +7,7 @@
 /* How far ahead a common start must lie, beyond the calls that set it. */
 #define START_SLACK_NS 1000000
 
-static int set_instant(struct mgang_task *task, unsigned long command,
-		       uint64_t *time_ns)
+static int set_instant(struct mgang_task *task, unsigned long command, uint64_t *time_ns)
 {
 	struct mgang_instant instant = { .time_ns = time_ns ? *time_ns : 0 };
 	int err = call(task->fd, command, &instant);
@@ -18,8 +17,7 @@ static int set_instant(struct mgang_task *task, unsigned long command,
 	return err;
 }
 
-int mgang_task_start(struct mgang_task *const *tasks, size_t nr_tasks,
-		     uint64_t *time_ns)
+int mgang_task_start(struct mgang_task *const *tasks, size_t nr_tasks, uint64_t *time_ns)
 {
 	uint64_t start = time_ns ? *time_ns : 0, before = mgang_now(), now;
 	struct mgang_task_status status = { 0 };
@@ -54,8 +52,7 @@ int mgang_task_start(struct mgang_task *const *tasks, size_t nr_tasks,
 	return 0;
 }
 
-int mgang_task_poll_miss(struct mgang_task *task, int timeout_ms,
-			 struct mgang_task_status *status)
+int mgang_task_poll_miss(struct mgang_task *task, int timeout_ms, struct mgang_task_status *status)
 {
 	struct pollfd fd = { .fd = task->fd, .events = POLLPRI };
 	struct mgang_task_status unwanted;
@@ -78,8 +75,7 @@ static void end_open_job(struct mgang_task *task)
 	task->job_open = false;
 }
 
-static int next_job(struct mgang_task *task, uint32_t flags,
-		    struct mgang_job *job)
+static int next_job(struct mgang_task *task, uint32_t flags, struct mgang_job *job)
 {
 	struct mgang_job next = { .flags = flags };
 	const struct mgang_hooks *hooks;

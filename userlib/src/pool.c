@@ -94,8 +94,8 @@ static void wake(atomic_uint *word, int threads)
 	syscall(SYS_futex, word, FUTEX_WAKE_PRIVATE, threads);
 }
 
-static void run_chunk(const struct mgang_pool *pool, const struct loop *loop,
-		      size_t begin, size_t end, unsigned int thread)
+static void run_chunk(const struct mgang_pool *pool, const struct loop *loop, size_t begin,
+		      size_t end, unsigned int thread)
 {
 	if (loop->hooks->chunk_begin)
 		loop->hooks->chunk_begin(pool->task_id, begin, end);
@@ -111,14 +111,12 @@ static void run_equal_chunks(struct mgang_pool *pool, unsigned int thread)
 	size_t last = (loop.count - 1) / loop.chunk;
 
 	for (;;) {
-		size_t i = atomic_fetch_add_explicit(&pool->next, 1,
-						     memory_order_relaxed);
+		size_t i = atomic_fetch_add_explicit(&pool->next, 1, memory_order_relaxed);
 		size_t begin = i * loop.chunk;
 
 		if (i > last)
 			return;
-		run_chunk(pool, &loop, begin,
-			  i == last ? loop.count : begin + loop.chunk, thread);
+		run_chunk(pool, &loop, begin, i == last ? loop.count : begin + loop.chunk, thread);
 	}
 }
 
@@ -203,8 +201,8 @@ static void *work(void *arg)
 	}
 }
 
-int mgang_pool_for(struct mgang_pool *pool, size_t count, size_t chunk,
-		   mgang_loop_fn body, void *arg)
+int mgang_pool_for(struct mgang_pool *pool, size_t count, size_t chunk, mgang_loop_fn body,
+		   void *arg)
 {
 	size_t parts = LEAST_CHUNKS_PER_THREAD * mgang_pool_threads(pool);
 	size_t helpers;
@@ -305,8 +303,7 @@ static int join_all(struct mgang_pool *pool, struct mgang_task *task)
 	return mgang_task_join(task, 0, 0);
 }
 
-int mgang_pool_new(struct mgang_task *task, unsigned int nr_threads,
-		   struct mgang_pool **pool)
+int mgang_pool_new(struct mgang_task *task, unsigned int nr_threads, struct mgang_pool **pool)
 {
 	struct mgang_pool *created;
 	void *memory;

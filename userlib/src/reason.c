@@ -5,8 +5,7 @@ static const char *const texts[] = {
 	[MGANG_REASON_NONE] = "no reason was given",
 	[MGANG_REASON_CAPACITY] = "the CPUs do not suffice",
 	[MGANG_REASON_TOO_FAST] = "C/T is above the top of the speedup curve",
-	[MGANG_REASON_COSTS] =
-		"quantum, reserve and overhead put C/T above the top of the curve",
+	[MGANG_REASON_COSTS] = "quantum, reserve and overhead put C/T above the top of the curve",
 	[MGANG_REASON_SHORT_PERIOD] = "the period is shorter than the quantum",
 	[MGANG_REASON_NEEDS_JOBS] =
 		"only the pinned and canonical policies take a task that marks no jobs",
@@ -14,14 +13,12 @@ static const char *const texts[] = {
 	[MGANG_REASON_NAME_TAKEN] = "another task has this name",
 	[MGANG_REASON_TOO_MANY] = "there are too many tasks",
 	[MGANG_REASON_CPU_OFFLINE] = "a CPU is not online",
-	[MGANG_REASON_NAME] =
-		"the name is empty, too long or has a control character",
+	[MGANG_REASON_NAME] = "the name is empty, too long or has a control character",
 	[MGANG_REASON_WCET] = "the work is out of range",
 	[MGANG_REASON_PERIOD] = "the period is out of range",
 	[MGANG_REASON_CURVE_LENGTH] = "the speedup curve is too long",
 	[MGANG_REASON_CURVE_FLAT] = "the speedup curve does not rise",
-	[MGANG_REASON_CURVE_STEP] =
-		"a step of the speedup curve is larger than the one before",
+	[MGANG_REASON_CURVE_STEP] = "a step of the speedup curve is larger than the one before",
 	[MGANG_REASON_THREADS] = "there are too many threads",
 	[MGANG_REASON_CPUS] = "the CPU list is empty, too long or out of order",
 	[MGANG_REASON_POLICY] = "there is no such policy",

@@ -61,8 +61,7 @@ static uint32_t *copy_numbers(const uint32_t *numbers, size_t count)
 	return copy ? memcpy(copy, numbers, count * sizeof(*copy)) : NULL;
 }
 
-int mgang_request_set_cpus(struct mgang_request *request, const uint32_t *cpus,
-			   size_t nr_cpus)
+int mgang_request_set_cpus(struct mgang_request *request, const uint32_t *cpus, size_t nr_cpus)
 {
 	uint32_t *copy;
 
@@ -85,23 +84,21 @@ void mgang_request_set_policy(struct mgang_request *request, uint32_t policy)
 	request->wanted.given |= MGANG_DOMAIN_POLICY;
 }
 
-void mgang_request_set_quantum(struct mgang_request *request,
-			       uint64_t quantum_ns)
+void mgang_request_set_quantum(struct mgang_request *request, uint64_t quantum_ns)
 {
 	request->wanted.quantum_ns = quantum_ns;
 	request->wanted.given |= MGANG_DOMAIN_QUANTUM;
 }
 
-void mgang_request_set_reserve(struct mgang_request *request,
-			       uint64_t reserve_ns, uint32_t reserve_ppm)
+void mgang_request_set_reserve(struct mgang_request *request, uint64_t reserve_ns,
+			       uint32_t reserve_ppm)
 {
 	request->wanted.reserve_ns = reserve_ns;
 	request->wanted.reserve_ppm = reserve_ppm;
 	request->wanted.given |= MGANG_DOMAIN_RESERVE;
 }
 
-void mgang_request_set_overhead(struct mgang_request *request,
-				uint64_t overhead_ns)
+void mgang_request_set_overhead(struct mgang_request *request, uint64_t overhead_ns)
 {
 	request->wanted.overhead_ns = overhead_ns;
 	request->wanted.given |= MGANG_DOMAIN_OVERHEAD;
@@ -122,8 +119,7 @@ static int grow(struct mgang_request *request)
 	if (!params)
 		return -ENOMEM;
 	request->params = params;
-	handles = realloc(request->handles,
-			  capacity * sizeof(struct mgang_task *));
+	handles = realloc(request->handles, capacity * sizeof(struct mgang_task *));
 	if (!handles)
 		return -ENOMEM;
 	request->handles = handles;
@@ -140,8 +136,7 @@ static int refuse(struct mgang_request *request, uint32_t reason, int err)
 	return err;
 }
 
-int mgang_request_add(struct mgang_request *request,
-		      const struct mgang_task_spec *spec)
+int mgang_request_add(struct mgang_request *request, const struct mgang_task_spec *spec)
 {
 	struct mgang_task_params params = {
 		.jobs = spec->jobs,
@@ -168,8 +163,7 @@ int mgang_request_add(struct mgang_request *request,
 		return -ENOMEM;
 	handle->fd = -1;
 	if (spec->nr_speedups) {
-		uint32_t *curve =
-			copy_numbers(spec->speedup, spec->nr_speedups);
+		uint32_t *curve = copy_numbers(spec->speedup, spec->nr_speedups);
 
 		if (!curve) {
 			free(handle);
@@ -182,8 +176,7 @@ int mgang_request_add(struct mgang_request *request,
 	return request->nr_tasks++;
 }
 
-static int ask(struct mgang_device *device, struct mgang_request *request,
-	       uint32_t flags)
+static int ask(struct mgang_device *device, struct mgang_request *request, uint32_t flags)
 {
 	for (uint32_t i = 0; i < request->nr_tasks; i++) {
 		request->params[i].id = 0;
@@ -204,8 +197,7 @@ static int ask(struct mgang_device *device, struct mgang_request *request,
  * Only a dry run knows the quantum and reserve of a new domain. If that is
  * refused, the reason is left for the admission itself to give and to trace.
  */
-static bool would_be_throttled(struct mgang_device *device,
-			       struct mgang_request *request)
+static bool would_be_throttled(struct mgang_device *device, struct mgang_request *request)
 {
 	const struct mgang_domain_params *shape = &request->verdict.domain;
 	struct mgang_domain_status domain = { 0 };
@@ -215,15 +207,13 @@ static bool would_be_throttled(struct mgang_device *device,
 		return false;
 	if (ask(device, request, MGANG_DRY_RUN))
 		return false;
-	mgang_throttling_read(request->cpus, request->wanted.nr_cpus,
-			      &throttling);
-	return shape->reserve_ns < mgang_throttling_reserve(&throttling,
-							    shape->quantum_ns,
-							    shape->overhead_ns);
+	mgang_throttling_read(request->cpus, request->wanted.nr_cpus, &throttling);
+	return shape->reserve_ns <
+	       mgang_throttling_reserve(&throttling, shape->quantum_ns, shape->overhead_ns);
 }
 
-int mgang_request_submit(struct mgang_device *device,
-			 struct mgang_request *request, unsigned int flags)
+int mgang_request_submit(struct mgang_device *device, struct mgang_request *request,
+			 unsigned int flags)
 {
 	int err;
 
@@ -232,8 +222,7 @@ int mgang_request_submit(struct mgang_device *device,
 	if (request->admitted)
 		return -EALREADY;
 
-	if (!(flags & MGANG_IGNORE_THROTTLING) &&
-	    would_be_throttled(device, request))
+	if (!(flags & MGANG_IGNORE_THROTTLING) && would_be_throttled(device, request))
 		err = -EDQUOT;
 	else
 		err = ask(device, request, flags & MGANG_DRY_RUN);
@@ -250,14 +239,12 @@ int mgang_request_submit(struct mgang_device *device,
 	return 0;
 }
 
-const struct mgang_refusal *
-mgang_request_refusal(const struct mgang_request *request)
+const struct mgang_refusal *mgang_request_refusal(const struct mgang_request *request)
 {
 	return &request->verdict.refusal;
 }
 
-const struct mgang_domain_params *
-mgang_request_domain(const struct mgang_request *request)
+const struct mgang_domain_params *mgang_request_domain(const struct mgang_request *request)
 {
 	return &request->verdict.domain;
 }
@@ -267,8 +254,7 @@ uint64_t mgang_request_start(const struct mgang_request *request)
 	return request->verdict.start_ns;
 }
 
-struct mgang_task *mgang_request_take(struct mgang_request *request,
-				      size_t index)
+struct mgang_task *mgang_request_take(struct mgang_request *request, size_t index)
 {
 	struct mgang_task *task;
 
@@ -279,8 +265,8 @@ struct mgang_task *mgang_request_take(struct mgang_request *request,
 	return task;
 }
 
-int mgang_task_admit(const struct mgang_task_spec *spec,
-		     struct mgang_task **task, struct mgang_refusal *refusal)
+int mgang_task_admit(const struct mgang_task_spec *spec, struct mgang_task **task,
+		     struct mgang_refusal *refusal)
 {
 	struct mgang_request *request = NULL;
 	struct mgang_device *device = NULL;

@@ -26,8 +26,8 @@ struct mgang_snapshot {
 };
 
 /* Returns -EAGAIN if the list belongs to another generation. */
-static int read_list(struct mgang_device *device, uint32_t kind,
-		     uint64_t generation, struct list *list)
+static int read_list(struct mgang_device *device, uint32_t kind, uint64_t generation,
+		     struct list *list)
 {
 	for (;;) {
 		struct mgang_list arg = {
@@ -54,8 +54,7 @@ static int read_list(struct mgang_device *device, uint32_t kind,
 	}
 }
 
-int mgang_snapshot_take(struct mgang_device *device,
-			struct mgang_snapshot **snapshot)
+int mgang_snapshot_take(struct mgang_device *device, struct mgang_snapshot **snapshot)
 {
 	struct mgang_snapshot *taken = calloc(1, sizeof(*taken));
 	int err = -EAGAIN;
@@ -85,8 +84,7 @@ void mgang_snapshot_free(struct mgang_snapshot *snapshot)
 	free(snapshot);
 }
 
-static const void *item(const struct mgang_snapshot *snapshot, uint32_t kind,
-			size_t index)
+static const void *item(const struct mgang_snapshot *snapshot, uint32_t kind, size_t index)
 {
 	const struct list *list = &snapshot->lists[kind];
 
@@ -95,26 +93,24 @@ static const void *item(const struct mgang_snapshot *snapshot, uint32_t kind,
 	return list->items + index * item_sizes[kind];
 }
 
-const struct mgang_domain_status *
-mgang_snapshot_domain(const struct mgang_snapshot *snapshot)
+const struct mgang_domain_status *mgang_snapshot_domain(const struct mgang_snapshot *snapshot)
 {
 	return &snapshot->domain;
 }
 
-const struct mgang_task_status *
-mgang_snapshot_task(const struct mgang_snapshot *snapshot, size_t index)
+const struct mgang_task_status *mgang_snapshot_task(const struct mgang_snapshot *snapshot,
+						    size_t index)
 {
 	return item(snapshot, MGANG_LIST_TASKS, index);
 }
 
-const struct mgang_cpu_status *
-mgang_snapshot_cpu(const struct mgang_snapshot *snapshot, size_t index)
+const struct mgang_cpu_status *mgang_snapshot_cpu(const struct mgang_snapshot *snapshot,
+						  size_t index)
 {
 	return item(snapshot, MGANG_LIST_CPUS, index);
 }
 
-const struct mgang_slot *
-mgang_snapshot_slot(const struct mgang_snapshot *snapshot, size_t index)
+const struct mgang_slot *mgang_snapshot_slot(const struct mgang_snapshot *snapshot, size_t index)
 {
 	return item(snapshot, MGANG_LIST_SLOTS, index);
 }

@@ -8,8 +8,7 @@
 
 #include "internal.h"
 
-int mgang_spec_terms(const struct mgang_task_spec *spec,
-		     struct mgang_terms *terms)
+int mgang_spec_terms(const struct mgang_task_spec *spec, struct mgang_terms *terms)
 {
 	for (size_t i = 0; i < sizeof(spec->reserved) / sizeof(uint64_t); i++)
 		if (spec->reserved[i])
@@ -87,8 +86,7 @@ uint64_t mgang_task_id(const struct mgang_task *task)
 	return task->id;
 }
 
-int mgang_task_get_status(struct mgang_task *task,
-			  struct mgang_task_status *status)
+int mgang_task_get_status(struct mgang_task *task, struct mgang_task_status *status)
 {
 	return call(task->fd, MGANG_IOC_STATUS, status);
 }
@@ -112,9 +110,8 @@ int mgang_task_end(struct mgang_task *task)
 	return call(task->fd, MGANG_IOC_END, NULL);
 }
 
-int mgang_task_change(struct mgang_task *task,
-		      const struct mgang_task_spec *spec, unsigned int flags,
-		      uint64_t *start_ns, struct mgang_refusal *refusal)
+int mgang_task_change(struct mgang_task *task, const struct mgang_task_spec *spec,
+		      unsigned int flags, uint64_t *start_ns, struct mgang_refusal *refusal)
 {
 	struct mgang_change change = { .flags = flags };
 	int err = mgang_spec_terms(spec, &change.terms);
@@ -136,12 +133,10 @@ int mgang_task_width(struct mgang_task *task)
 
 	page = __atomic_load_n(&task->page, __ATOMIC_ACQUIRE);
 	if (!page) {
-		mapped = mmap(NULL, sizeof(*mapped), PROT_READ, MAP_SHARED,
-			      task->fd, 0);
+		mapped = mmap(NULL, sizeof(*mapped), PROT_READ, MAP_SHARED, task->fd, 0);
 		if (mapped == MAP_FAILED)
 			return -errno;
-		if (__atomic_compare_exchange_n(&task->page, &page, mapped,
-						false, __ATOMIC_ACQ_REL,
+		if (__atomic_compare_exchange_n(&task->page, &page, mapped, false, __ATOMIC_ACQ_REL,
 						__ATOMIC_ACQUIRE))
 			page = mapped;
 		else

@@ -110,8 +110,7 @@ static void add_online_fair_servers(struct mgang_throttling *throttling)
 	}
 	while (getdelim(&range, &size, ',', file) > 0) {
 		unsigned long cpu = strtoul(range, &end, 10);
-		unsigned long last =
-			*end == '-' ? strtoul(end + 1, NULL, 10) : cpu;
+		unsigned long last = *end == '-' ? strtoul(end + 1, NULL, 10) : cpu;
 
 		while (cpu <= last)
 			add_fair_server(cpu++, throttling);
@@ -134,8 +133,8 @@ void mgang_throttling_read(const uint32_t *cpus, size_t nr_cpus,
 		add_fair_server(cpus[i], throttling);
 }
 
-uint64_t mgang_throttling_reserve(const struct mgang_throttling *throttling,
-				  uint64_t quantum_ns, uint64_t overhead_ns)
+uint64_t mgang_throttling_reserve(const struct mgang_throttling *throttling, uint64_t quantum_ns,
+				  uint64_t overhead_ns)
 {
 	uint64_t margin = quantum_ns * MOST_MARGIN_PPM / MGANG_UNIT;
 	uint64_t ppm = throttling->rt_ppm;
