@@ -6,12 +6,13 @@
 #ifdef __KERNEL__
 
 #include <linux/errno.h>
+#include <linux/kernel.h>
 #include <linux/math64.h>
-#include <linux/string.h>
 #include <linux/types.h>
 
 #include "../../uapi/mgang.h"
 
+#define MGANG_COUNT(array) ARRAY_SIZE(array)
 #define mgang_div(dividend, divisor) div64_u64(dividend, divisor)
 
 #else
@@ -20,8 +21,8 @@
 #include <linux/mgang.h>
 #include <stdbool.h>
 #include <stddef.h>
-#include <string.h>
 
+#define MGANG_COUNT(array) (sizeof(array) / sizeof(*(array)))
 #define mgang_div(dividend, divisor) ((__u64)(dividend) / (__u64)(divisor))
 
 #endif

@@ -64,6 +64,9 @@ struct mgang_plan_arc {
  * @booked_ppm: out: the share of a CPU that it books, with its overhead
  * @arc: out, table policies: its place on the tape
  * @cluster: out, job-level policies: the group of CPUs that runs its jobs
+ * @rank: out, job-level policies: a value of the policy's own
+ * @was: its place in the table that is in force
+ * @settled: it is in that table, and must lose nothing when the table changes
  * @unplaced: scratch, while a table is built
  */
 struct mgang_plan_task {
@@ -85,8 +88,13 @@ struct mgang_plan_task {
 	__u64 booked_ppm;
 	struct mgang_plan_arc arc;
 	__u32 cluster;
+	__u32 rank;
+	struct mgang_plan_arc was;
+	bool settled;
 	__u32 unplaced;
 };
+
+#define MGANG_NO_CLUSTER 0xffffffffU
 
 /* Every fraction with a small denominator is exact in this unit. */
 #define MGANG_SHARE_UNIT (720720ULL * MGANG_UNIT)
@@ -129,16 +137,12 @@ const char *mgang_plan_policy_name(__u32 policy);
 bool mgang_plan_policy_is_table(__u32 policy);
 
 /* Records @reason, with no task at fault, and returns its negative errno. */
-int mgang_plan_refuse(struct mgang_refusal *why, enum mgang_reason reason,
-		      __u32 step);
+int mgang_plan_refuse(struct mgang_refusal *why, enum mgang_reason reason, __u32 step);
 
-int mgang_plan_check_curve(const __u32 *speedup, __u32 nr_speedups,
-			   struct mgang_refusal *why);
+int mgang_plan_check_curve(const __u32 *speedup, __u32 nr_speedups, struct mgang_refusal *why);
 /* Checks the ranges of a task's terms, and its curve. */
-int mgang_plan_check_task(const struct mgang_plan_task *task,
-			  struct mgang_refusal *why);
-int mgang_plan_check_domain(const struct mgang_plan_domain *domain,
-			    struct mgang_refusal *why);
+int mgang_plan_check_task(const struct mgang_plan_task *task, struct mgang_refusal *why);
+int mgang_plan_check_domain(const struct mgang_plan_domain *domain, struct mgang_refusal *why);
 
 /**
  * struct mgang_plan_reserve - a reserve as users give it, for any quantum
@@ -164,13 +168,11 @@ void mgang_plan_set_reserve(struct mgang_plan_domain *domain,
  * suits them all, one is still set, so that planning can give the reason.
  */
 void mgang_plan_choose_quantum(struct mgang_plan_domain *domain,
-			       const struct mgang_plan_reserve *reserve,
-			       __u64 longest, struct mgang_plan_task *tasks,
-			       __u32 nr_tasks);
+			       const struct mgang_plan_reserve *reserve, __u64 longest,
+			       struct mgang_plan_task *tasks, __u32 nr_tasks);
 
 /* Fills in the outputs of a checked task, but for its place. */
-int mgang_plan_size_task(const struct mgang_plan_domain *domain,
-			 struct mgang_plan_task *task,
+int mgang_plan_size_task(const struct mgang_plan_domain *domain, struct mgang_plan_task *task,
 			 struct mgang_refusal *why);
 
 /*
@@ -180,8 +182,7 @@ int mgang_plan_size_task(const struct mgang_plan_domain *domain,
  * tasks' outputs are valid after success and after MGANG_REASON_CAPACITY.
  */
 size_t mgang_plan_set_size(__u32 nr_tasks, __u32 nr_cpus);
-int mgang_plan_set(const struct mgang_plan_domain *domain,
-		   struct mgang_plan_task *tasks, __u32 nr_tasks, void *memory,
-		   struct mgang_plan_result *result);
+int mgang_plan_set(const struct mgang_plan_domain *domain, struct mgang_plan_task *tasks,
+		   __u32 nr_tasks, void *memory, struct mgang_plan_result *result);
 
 #endif

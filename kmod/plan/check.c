@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/* The ranges of domains and terms, and the errno of each refusal. */
+#include "policy.h"
+
+static int errno_of(enum mgang_reason reason)
+{
+	switch (reason) {
+	case MGANG_REASON_CAPACITY:
+		return ENOSPC;
+	case MGANG_REASON_TOO_FAST:
+	case MGANG_REASON_COSTS:
+	case MGANG_REASON_SHORT_PERIOD:
+		return ERANGE;
+	case MGANG_REASON_NEEDS_JOBS:
+		return EOPNOTSUPP;
+	case MGANG_REASON_MISMATCH:
+		return EBUSY;
+	case MGANG_REASON_NAME_TAKEN:
+		return EEXIST;
+	case MGANG_REASON_TOO_MANY:
+		return E2BIG;
+	case MGANG_REASON_CPU_OFFLINE:
+		return ENODEV;
+	default:
+		return EINVAL;
+	}
+}
+
+int mgang_plan_refuse(struct mgang_refusal *why, enum mgang_reason reason, __u32 step)
+{
+	*why = (struct mgang_refusal){
+		.reason = reason,
+		.task = MGANG_NO_TASK,
+		.step = step,
+	};
+	return -errno_of(reason);
+}
+
+int mgang_plan_check_task(const struct mgang_plan_task *task, struct mgang_refusal *why)
+{
+	if (!task->wcet || task->wcet > MGANG_MAX_WCET_NS)
+		return mgang_plan_refuse(why, MGANG_REASON_WCET, 0);
+	if (task->period < MGANG_MIN_PERIOD_NS || task->period > MGANG_MAX_PERIOD_NS)
+		return mgang_plan_refuse(why, MGANG_REASON_PERIOD, 0);
+	if (task->threads > MGANG_MAX_THREADS)
+		return mgang_plan_refuse(why, MGANG_REASON_THREADS, 0);
+	return mgang_plan_check_curve(task->speedup, task->nr_speedups, why);
+}
+
+int mgang_plan_check_domain(const struct mgang_plan_domain *domain, struct mgang_refusal *why)
+{
+	if (!domain->nr_cpus || domain->nr_cpus > MGANG_MAX_CPUS)
+		return mgang_plan_refuse(why, MGANG_REASON_CPUS, 0);
+	if (!mgang_policy_get(domain->policy))
+		return mgang_plan_refuse(why, MGANG_REASON_POLICY, 0);
+	if (domain->quantum < MGANG_MIN_QUANTUM_NS || domain->quantum > MGANG_MAX_QUANTUM_NS)
+		return mgang_plan_refuse(why, MGANG_REASON_QUANTUM, 0);
+	/* First, since the default reserve grows with the overhead. */
+	if (domain->overhead >= domain->quantum)
+		return mgang_plan_refuse(why, MGANG_REASON_OVERHEAD, 0);
+	if (domain->reserve >= domain->quantum)
+		return mgang_plan_refuse(why, MGANG_REASON_RESERVE, 0);
+	if (domain->overhead >= domain->quantum - domain->reserve)
+		return mgang_plan_refuse(why, MGANG_REASON_OVERHEAD, 0);
+	return 0;
+}

@@ -1,0 +1,68 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/* Speedup curves: the paper's Definition 1, and its k and l. */
+#include "curve.h"
+
+int mgang_plan_check_curve(const __u32 *speedup, __u32 nr_speedups, struct mgang_refusal *why)
+{
+	__u32 below = 0, last_step = ~0U, i;
+
+	if (!nr_speedups || nr_speedups > MGANG_MAX_SPEEDUPS)
+		return mgang_plan_refuse(why, MGANG_REASON_CURVE_LENGTH, 0);
+
+	for (i = 0; i < nr_speedups; i++) {
+		if (speedup[i] <= below)
+			return mgang_plan_refuse(why, MGANG_REASON_CURVE_FLAT, i + 1);
+		if (speedup[i] - below > last_step)
+			return mgang_plan_refuse(why, MGANG_REASON_CURVE_STEP, i + 1);
+		last_step = speedup[i] - below;
+		below = speedup[i];
+	}
+	return 0;
+}
+
+/*
+ * The work done in @span at @speedup, in whole nanoseconds and *@millionths of
+ * one. The plain product can pass 64 bits.
+ */
+static __u64 work_done(__u32 speedup, __u64 span, __u64 *millionths)
+{
+	__u64 millis = mgang_div(span, MGANG_UNIT);
+	__u64 small = (span - millis * MGANG_UNIT) * speedup;
+	__u64 carry = mgang_div(small, MGANG_UNIT);
+
+	*millionths = small - carry * MGANG_UNIT;
+	return millis * speedup + carry;
+}
+
+bool mgang_curve_split(const struct mgang_plan_task *task, __u64 span, __u32 *k, __u64 *rest)
+{
+	__u32 low = 0, high = task->nr_speedups, step;
+	__u64 done = 0, millionths = 0, left, steps;
+
+	/* @low CPUs are too few throughout the search. */
+	while (low < high) {
+		__u32 cpus = low + (high - low + 1) / 2;
+		__u64 fraction, work;
+
+		work = work_done(task->speedup[cpus - 1], span, &fraction);
+		if (work >= task->wcet) {
+			high = cpus - 1;
+		} else {
+			low = cpus;
+			done = work;
+			millionths = fraction;
+		}
+	}
+	if (low == task->nr_speedups)
+		return false;
+
+	/* (wcet - done) / step, with a nanosecond borrowed for the fraction. */
+	step = mgang_curve_step(task, low + 1);
+	left = task->wcet - done - 1;
+	steps = mgang_div(left, step);
+	left = (left - steps * step + 1) * MGANG_UNIT - millionths;
+
+	*k = low;
+	*rest = steps * MGANG_UNIT + mgang_div_up(left, step);
+	return true;
+}

@@ -1,0 +1,223 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/* The verdict on a domain's tasks, and the steps from one table to the next. */
+#include "layout.h"
+#include "frame.h"
+#include "table.h"
+#include "tape.h"
+
+size_t mgang_layout_size(__u32 max_tasks, __u32 nr_cpus)
+{
+	size_t pieces = mgang_layout_max_slots(max_tasks, nr_cpus);
+
+	return MGANG_MAX_CPUS * sizeof(__u64) + (nr_cpus + pieces) * sizeof(struct mgang_piece) +
+	       nr_cpus * sizeof(struct mgang_assignment) +
+	       max_tasks * sizeof(struct mgang_plan_task *);
+}
+
+void mgang_layout_init(struct mgang_layout *layout, const struct mgang_plan_domain *domain,
+		       struct mgang_plan_cpu *cpus, __u32 max_tasks, void *memory)
+{
+	__u32 pieces = mgang_layout_max_slots(max_tasks, domain->nr_cpus);
+
+	*layout = (struct mgang_layout){ .domain = domain, .cpus = cpus };
+	layout->demand.loads = memory;
+	layout->rows = (void *)(layout->demand.loads + MGANG_MAX_CPUS);
+	layout->pieces = layout->rows + domain->nr_cpus;
+	layout->assignments = (void *)(layout->pieces + pieces);
+	layout->tasks = (void *)(layout->assignments + domain->nr_cpus);
+}
+
+static __u32 count_online(const struct mgang_plan_domain *domain, const struct mgang_plan_cpu *cpus)
+{
+	__u32 online = 0, i;
+
+	for (i = 0; i < domain->nr_cpus; i++)
+		online += !cpus[i].offline;
+	return online;
+}
+
+/*
+ * Swapping all lanes at once could move a slot later in the frame, and a job in
+ * flight would come up short. So the lanes switch one by one, first to last: a
+ * task that moves to an earlier lane has its new piece for a frame before it
+ * loses the old one.
+ */
+static void plan_steps(struct mgang_layout *layout, __u64 from, __u64 to)
+{
+	const struct mgang_plan_domain *domain = layout->domain;
+	__u64 lane = mgang_frame_lane(domain);
+
+	/* The final table itself switches the last lane. */
+	layout->lane = mgang_div(from, lane) + 1;
+	layout->last_lane = mgang_div_up(to, lane) - 1;
+
+	/*
+	 * Steps are never woven. Where that makes a difference to the hand-overs,
+	 * one with all the old arcs and one with all the new make up for it.
+	 */
+	if (mgang_policy_get(domain->policy)->woven && !domain->reserve && domain->overhead) {
+		layout->lane--;
+		layout->last_lane++;
+	}
+}
+
+/* Returns the lanes that the tape needs. */
+static __u64 fit_tape(struct mgang_layout *layout)
+{
+	__u64 position = 0, from = 0, to = 0;
+	__u32 i;
+
+	for (i = 0; i < layout->nr_tasks; i++) {
+		struct mgang_plan_task *task = layout->tasks[i];
+		const struct mgang_plan_arc *arc = &task->arc;
+
+		position = mgang_tape_lay(layout->domain, task, position);
+		if (!task->settled || !task->rest ||
+		    (arc->start == task->was.start && arc->end == task->was.end))
+			continue;
+		if (arc->start > task->was.start || arc->end > task->was.end)
+			layout->delays = true;
+		if (!to)
+			from = arc->start;
+		to = task->was.end;
+	}
+
+	if (to)
+		plan_steps(layout, from, to);
+	return mgang_div_up(position, mgang_frame_lane(layout->domain));
+}
+
+/* Returns the shared CPUs that the jobs need. */
+static __u64 fit_jobs(struct mgang_layout *layout)
+{
+	const struct mgang_policy_ops *policy = mgang_policy_get(layout->domain->policy);
+	struct mgang_demand *demand = &layout->demand;
+	__u32 i;
+
+	*demand = (struct mgang_demand){
+		.tasks = layout->tasks,
+		.nr_tasks = layout->nr_tasks,
+		.loads = demand->loads,
+	};
+	for (i = 0; i < MGANG_MAX_CPUS; i++)
+		demand->loads[i] = 0;
+
+	for (i = 0; i < layout->nr_tasks; i++) {
+		struct mgang_plan_task *task = layout->tasks[i];
+
+		if (!task->share)
+			continue;
+		if (!task->settled)
+			task->cluster = policy->partitioned ? MGANG_NO_CLUSTER : 0;
+		if (task->cluster != MGANG_NO_CLUSTER)
+			demand->loads[task->cluster] += task->share;
+		demand->total += task->share;
+		demand->largest = mgang_max(demand->largest, task->share);
+	}
+	return demand->total ? policy->cpus_needed(demand) : 0;
+}
+
+bool mgang_layout_fit(struct mgang_layout *layout)
+{
+	const struct mgang_plan_domain *domain = layout->domain;
+	__u32 i;
+
+	layout->delays = false;
+	layout->lane = 1;
+	layout->last_lane = 0;
+	layout->booked_ppm = 0;
+	layout->cpus_needed = mgang_plan_policy_is_table(domain->policy) ? fit_tape(layout) :
+									   fit_jobs(layout);
+
+	for (i = 0; i < layout->nr_tasks; i++) {
+		layout->cpus_needed += layout->tasks[i]->wholes;
+		layout->booked_ppm += layout->tasks[i]->booked_ppm;
+	}
+	return layout->cpus_needed <= count_online(domain, layout->cpus);
+}
+
+__u64 mgang_layout_free_ppm(const struct mgang_plan_domain *domain,
+			    const struct mgang_plan_cpu *cpus, __u64 booked_ppm)
+{
+	__u64 time = count_online(domain, cpus) * mgang_frame_lane(domain);
+	__u64 all = mgang_div(time * MGANG_UNIT, domain->quantum);
+
+	return all - mgang_min(all, booked_ppm);
+}
+
+int mgang_layout_refuse(const struct mgang_layout *layout, __u64 need_ppm,
+			struct mgang_refusal *why)
+{
+	int err = mgang_plan_refuse(why, MGANG_REASON_CAPACITY, 0);
+
+	if (layout->cpus_needed <= MGANG_MAX_CPUS)
+		why->cpus_needed = layout->cpus_needed;
+	why->need_ppm = need_ppm;
+	why->free_ppm =
+		mgang_layout_free_ppm(layout->domain, layout->cpus, layout->booked_ppm - need_ppm);
+	return err;
+}
+
+/* Frees the CPUs that no cluster is tied to, so that wholes can have them. */
+static void open_clusters(struct mgang_layout *layout, const struct mgang_policy_ops *policy)
+{
+	__u32 i;
+
+	for (i = 0; i < layout->domain->nr_cpus; i++) {
+		struct mgang_plan_cpu *cpu = &layout->cpus[i];
+
+		if (cpu->cluster != MGANG_NO_CLUSTER &&
+		    (!policy->partitioned || !layout->demand.loads[cpu->cluster]))
+			cpu->cluster = MGANG_NO_CLUSTER;
+	}
+}
+
+/* Hands out the CPUs that the wholes have left. This uses up the loads. */
+static void close_clusters(struct mgang_layout *layout, const struct mgang_policy_ops *policy)
+{
+	__u32 nr_cpus = layout->domain->nr_cpus, shared = 0, cluster = 0, i;
+	__u64 *loads = layout->demand.loads;
+
+	for (i = 0; i < nr_cpus; i++)
+		if (layout->cpus[i].cluster != MGANG_NO_CLUSTER)
+			loads[layout->cpus[i].cluster] = 0;
+
+	for (i = nr_cpus; i--;) {
+		struct mgang_plan_cpu *cpu = &layout->cpus[i];
+
+		while (cluster < nr_cpus && !loads[cluster])
+			cluster++;
+		if (cluster < nr_cpus && !cpu->offline && !cpu->last &&
+		    cpu->cluster == MGANG_NO_CLUSTER) {
+			cpu->cluster = cluster;
+			cluster += policy->partitioned;
+		}
+		shared += cpu->cluster != MGANG_NO_CLUSTER;
+	}
+
+	if (policy->rank && shared)
+		policy->rank(&layout->demand, shared);
+}
+
+bool mgang_layout_next(struct mgang_layout *layout, struct mgang_plan_slot *slots, __u32 *nr_slots)
+{
+	const struct mgang_policy_ops *policy = mgang_policy_get(layout->domain->policy);
+	__u32 i;
+
+	if (layout->lane <= layout->last_lane) {
+		*nr_slots = mgang_table_step(layout, layout->lane++, slots);
+		return false;
+	}
+
+	if (policy->priority)
+		open_clusters(layout, policy);
+	*nr_slots = mgang_table_final(layout, slots);
+	if (policy->priority)
+		close_clusters(layout, policy);
+
+	for (i = 0; i < layout->nr_tasks; i++) {
+		layout->tasks[i]->was = layout->tasks[i]->arc;
+		layout->tasks[i]->settled = true;
+	}
+	return true;
+}

@@ -1,0 +1,174 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/* The choice of a quantum, and the reserve that goes with it. */
+#include "frame.h"
+#include "policy.h"
+#include "tape.h"
+
+#define DEFAULT_RESERVE_PPM 70000
+/* What RT throttling and the fair server keep for Linux by default. */
+#define LINUX_SHARE_PPM 50000
+
+/* Candidates are whole fractions of this many periods, the shortest ones. */
+#define MAX_PERIODS 4
+#define MAX_FRACTIONS 24
+
+/* CPUs booked: @whole + @part / @of. */
+struct booking {
+	__u64 whole;
+	__u64 part;
+	__u64 of;
+};
+
+struct search {
+	struct mgang_plan_domain domain;
+	const struct mgang_plan_reserve *reserve;
+	struct mgang_plan_task *tasks;
+	__u32 nr_tasks;
+	__u64 longest;
+	__u64 best_quantum;
+	struct booking best;
+};
+
+static __u64 part_of(__u64 quantum, __u32 ppm)
+{
+	return mgang_div_up(mgang_min(quantum, MGANG_MAX_QUANTUM_NS) * ppm, MGANG_UNIT);
+}
+
+void mgang_plan_set_reserve(struct mgang_plan_domain *domain,
+			    const struct mgang_plan_reserve *reserve)
+{
+	__u64 quantum = domain->quantum;
+
+	/* Values past the quantum are refused later; they must not wrap. */
+	if (reserve->given)
+		domain->reserve = mgang_min(reserve->ns, MGANG_MAX_PERIOD_NS) +
+				  part_of(quantum, reserve->ppm);
+	else
+		domain->reserve = mgang_max(part_of(quantum, DEFAULT_RESERVE_PPM),
+					    part_of(quantum, LINUX_SHARE_PPM) +
+						    mgang_min(domain->overhead, quantum));
+}
+
+static bool book(struct search *search, struct booking *booked)
+{
+	const struct mgang_plan_domain *domain = &search->domain;
+	bool table = mgang_plan_policy_is_table(domain->policy);
+	__u64 wholes = 0, parts = 0;
+	struct mgang_refusal why;
+	__u32 i;
+
+	if (mgang_plan_check_domain(domain, &why))
+		return false;
+
+	for (i = search->nr_tasks; i--;) {
+		struct mgang_plan_task *task = &search->tasks[i];
+
+		if (mgang_plan_size_task(domain, task, &why))
+			return false;
+		wholes += task->wholes;
+		if (table)
+			parts = mgang_tape_lay(domain, task, parts);
+		else
+			parts += mgang_div_up(task->share, MGANG_UNIT);
+	}
+
+	booked->of = table ? mgang_frame_lane(domain) : MGANG_SHARE_UNIT / MGANG_UNIT;
+	booked->whole = mgang_div(parts, booked->of);
+	booked->part = parts - booked->whole * booked->of;
+	booked->whole += wholes;
+	return true;
+}
+
+static bool books_less(const struct booking *a, const struct booking *b)
+{
+	if (a->whole != b->whole)
+		return a->whole < b->whole;
+	return a->part * b->of < b->part * a->of;
+}
+
+static void try_quantum(struct search *search, __u64 quantum)
+{
+	struct booking booked;
+
+	if (quantum > search->longest)
+		return;
+	search->domain.quantum = quantum;
+	mgang_plan_set_reserve(&search->domain, search->reserve);
+	if (!book(search, &booked))
+		return;
+
+	if (!search->best_quantum || books_less(&booked, &search->best) ||
+	    (!books_less(&search->best, &booked) && quantum > search->best_quantum)) {
+		search->best = booked;
+		search->best_quantum = quantum;
+	}
+}
+
+/* Every fraction at first, then ever sparser ones down to the shortest. */
+static void try_fractions(struct search *search, __u64 period)
+{
+	__u64 parts = mgang_div_up(period, search->longest);
+	__u32 i;
+
+	for (i = 0; i < MAX_FRACTIONS; i++) {
+		try_quantum(search, mgang_div(period, parts));
+		parts += i < MAX_FRACTIONS / 2 ? 1 : parts / 2;
+	}
+}
+
+static __u64 common_divisor(__u64 a, __u64 b)
+{
+	while (b) {
+		__u64 remainder = a - mgang_div(a, b) * b;
+
+		a = b;
+		b = remainder;
+	}
+	return a;
+}
+
+/* The shortest period above @above, or 0. */
+static __u64 next_period(const struct search *search, __u64 above)
+{
+	__u64 next = 0;
+	__u32 i;
+
+	for (i = 0; i < search->nr_tasks; i++) {
+		__u64 period = search->tasks[i].period;
+
+		if (period > above && (!next || period < next))
+			next = period;
+	}
+	return next;
+}
+
+void mgang_plan_choose_quantum(struct mgang_plan_domain *domain,
+			       const struct mgang_plan_reserve *reserve, __u64 longest,
+			       struct mgang_plan_task *tasks, __u32 nr_tasks)
+{
+	struct search search = {
+		.domain = *domain,
+		.reserve = reserve,
+		.tasks = tasks,
+		.nr_tasks = nr_tasks,
+		.longest = mgang_min(longest, MGANG_MAX_QUANTUM_NS),
+	};
+	__u64 period = next_period(&search, 0), divisor = 0;
+	__u32 i;
+
+	if (period)
+		search.longest = mgang_min(search.longest, period);
+	search.longest = mgang_max(search.longest, MGANG_MIN_QUANTUM_NS);
+
+	for (i = 0; i < nr_tasks; i++)
+		divisor = common_divisor(tasks[i].period, divisor);
+	if (divisor && divisor != period)
+		try_fractions(&search, divisor);
+	for (i = 0; i < MAX_PERIODS && period; i++) {
+		try_fractions(&search, period);
+		period = next_period(&search, period);
+	}
+
+	domain->quantum = search.best_quantum ? search.best_quantum : search.longest;
+	mgang_plan_set_reserve(domain, reserve);
+}

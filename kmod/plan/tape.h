@@ -1,0 +1,11 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+#ifndef MGANG_PLAN_TAPE_H
+#define MGANG_PLAN_TAPE_H
+
+#include "plan.h"
+
+/* Sets @task->arc, at or after @position, and returns where it ends. */
+__u64 mgang_tape_lay(const struct mgang_plan_domain *domain, struct mgang_plan_task *task,
+		     __u64 position);
+
+#endif
