@@ -9,15 +9,6 @@
 char *refusal_string(const struct taskset *set, const struct mgang_plan_domain *domain,
 		     const struct mgang_refusal *why);
 
-/* Changes, each of which was planned and admitted. Free with advice_free(). */
-struct advice {
-	char **lines;
-	size_t nr_lines;
-};
-
-void advise(struct advice *advice, const struct taskset *set, const struct verdict *verdict);
-void advice_free(struct advice *advice);
-
 /* Complains of a refused verdict, says what would help, and returns STATUS_REFUSED. */
 int report_verdict(const struct taskset *set, const struct verdict *verdict);
 

@@ -13,6 +13,11 @@ static const struct command {
 	int (*run)(int argc, char **argv);
 	const char *summary;
 } commands[] = {
+	{ "check", cmd_check, "Say whether a task set fits, and draw its table" },
+	{ "status", cmd_status, "Show the domain, its tasks and their counters" },
+	{ "stop", cmd_stop, "End one task's reservation, or all" },
+	{ "profile", cmd_profile, "Measure a program's work and speedup curve" },
+	{ "doctor", cmd_doctor, "Say whether this machine is fit, and what to mend" },
 	{ "help", cmd_help, "Show this text, or a command's options" },
 };
 

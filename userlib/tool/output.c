@@ -8,6 +8,7 @@
 #include "units.h"
 
 #define COLUMN_GAP 2
+#define JSON_STYLE (JSON_C_TO_STRING_SPACED | JSON_C_TO_STRING_NOSLASHESCAPE)
 
 static struct json_object *put(struct json_object *parent, const char *key,
 			       struct json_object *value)
@@ -78,6 +79,11 @@ void put_double(struct json_object *parent, const char *key, double value)
 	put(parent, key, must(json_object_new_double_s(value, digits)));
 }
 
+void put_known(struct json_object *parent, const char *key, bool known, double value)
+{
+	put_double(parent, key, known ? value : NAN);
+}
+
 void put_millionths(struct json_object *parent, const char *key, __u64 ppm)
 {
 	double value = (double)ppm / MGANG_UNIT;
@@ -85,15 +91,29 @@ void put_millionths(struct json_object *parent, const char *key, __u64 ppm)
 	put(parent, key, must(json_object_new_double_s(value, millionths_text(ppm).s)));
 }
 
+void put_curve(struct json_object *parent, const char *key, const __u32 *speedup, size_t length)
+{
+	struct json_object *array = put_array(parent, key);
+
+	for (size_t i = 0; i < length; i++)
+		put_millionths(array, NULL, speedup[i]);
+}
+
+void put_cpus(struct json_object *parent, const char *key, const struct cpu_list *list)
+{
+	struct json_object *array = put_array(parent, key);
+
+	for (__u32 i = 0; i < list->nr; i++)
+		put_u64(array, NULL, list->cpu[i]);
+}
+
 void put_bool(struct json_object *parent, const char *key, bool value)
 {
 	put(parent, key, must(json_object_new_boolean(value)));
 }
 
-void print_json(struct json_object *document)
+static void print_styled(struct json_object *document, int style)
 {
-	int style = JSON_C_TO_STRING_PRETTY | JSON_C_TO_STRING_SPACED |
-		    JSON_C_TO_STRING_NOSLASHESCAPE;
 	const char *at = must((void *)json_object_to_json_string_ext(document, style));
 
 	/* json-c escapes only the controls below 0x20, and this may go to a terminal. */
@@ -111,21 +131,30 @@ void print_json(struct json_object *document)
 	json_object_put(document);
 }
 
+void print_json(struct json_object *document)
+{
+	print_styled(document, JSON_STYLE | JSON_C_TO_STRING_PRETTY);
+}
+
+void print_json_line(struct json_object *document)
+{
+	print_styled(document, JSON_STYLE);
+}
+
 void cell(struct columns *columns, const char *format, ...)
 {
 	va_list args;
 	char *string;
 
 	va_start(args, format);
-	if (vasprintf(&string, format, args) < 0)
-		string = NULL;
+	string = xvasprintf(format, args);
 	va_end(args);
 
 	/* The room doubles whenever the count reaches a power of two. */
 	if (!(columns->nr_cells & (columns->nr_cells - 1)))
 		columns->cells =
 			xreallocarray(columns->cells, 2 * columns->nr_cells, sizeof(char *));
-	columns->cells[columns->nr_cells++] = must(string);
+	columns->cells[columns->nr_cells++] = string;
 }
 
 void headings(struct columns *columns, const char *titles)
@@ -140,6 +169,7 @@ void headings(struct columns *columns, const char *titles)
 
 void print_columns(struct columns *columns)
 {
+	FILE *out = columns->out ? columns->out : stdout;
 	size_t nr_columns = strlen(columns->align);
 	int *widths = xcalloc(nr_columns, sizeof(*widths));
 	int owed = 0; /* spaces, held back so that no line ends with any */
@@ -158,17 +188,17 @@ void print_columns(struct columns *columns)
 
 		owed += right ? padding : 0;
 		if (*columns->cells[i]) {
-			printf("%*s%s", owed, "", safe_text(columns->cells[i]).s);
+			fprintf(out, "%*s%s", owed, "", safe_text(columns->cells[i]).s);
 			owed = 0;
 		}
 		owed += (right ? 0 : padding) + COLUMN_GAP;
 		if (column == nr_columns - 1) {
-			putchar('\n');
+			fputc('\n', out);
 			owed = 0;
 		}
 		free(columns->cells[i]);
 	}
 	free(widths);
 	free(columns->cells);
-	*columns = (struct columns){ .align = columns->align };
+	*columns = (struct columns){ .align = columns->align, .out = columns->out };
 }

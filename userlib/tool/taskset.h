@@ -3,6 +3,8 @@
 #ifndef MGANG_TASKSET_H
 #define MGANG_TASKSET_H
 
+#include <mgang.h>
+
 #include "cpus.h"
 #include "plan/plan.h"
 
@@ -88,6 +90,8 @@ int taskset_option(struct taskset *set, const char *key, const char *value);
 int task_option(struct task_spec *task, const char *key, const char *value);
 /* Copies @argv, and names a task that has no name yet after its program. */
 void task_set_command(struct task_spec *task, char *const *argv);
+/* Names the task after the last part of a path, cut and cleaned as need be. */
+void task_name_after(struct task_spec *task, const char *program);
 int taskset_finish(struct taskset *set);
 
 /*
@@ -95,6 +99,9 @@ int taskset_finish(struct taskset *set);
  * ones are online. STATUS_NOT_READY if the machine lacks them.
  */
 int taskset_pick_cpus(struct taskset *set);
+
+/* The task as the library takes it, with no flags. It points into @task. */
+struct mgang_task_spec task_to_admit(const struct task_spec *task);
 
 /* "none", "periodic" or "sporadic"; NULL past the last. */
 const char *jobs_name(__u32 jobs);

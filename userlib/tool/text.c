@@ -44,17 +44,27 @@ bool is_control(unsigned int character)
 	       (character >= 0x2066 && character <= 0x2069);
 }
 
-bool text_is_clean(const char *string)
+static bool is_text(const char *string, bool with_controls)
 {
 	while (*string) {
 		unsigned int character;
 		size_t length = utf8_decode(string, &character);
 
-		if (!length || is_control(character))
+		if (!length || (!with_controls && is_control(character)))
 			return false;
 		string += length;
 	}
 	return true;
+}
+
+bool text_is_utf8(const char *string)
+{
+	return is_text(string, true);
+}
+
+bool text_is_clean(const char *string)
+{
+	return is_text(string, false);
 }
 
 /* Stores how to show the first character of @string, and returns what follows it. */

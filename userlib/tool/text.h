@@ -19,6 +19,7 @@ struct text {
 size_t utf8_decode(const char *string, unsigned int *character);
 /* A character that can steer a terminal or reorder a line. */
 bool is_control(unsigned int character);
+bool text_is_utf8(const char *string);
 /* @string is UTF-8 and has no such character. */
 bool text_is_clean(const char *string);
 

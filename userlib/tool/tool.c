@@ -11,12 +11,10 @@
 
 static __printf(2, 0) void say(const char *prefix, const char *format, va_list args)
 {
-	char *line, *escaped;
+	char *line = xvasprintf(format, args), *escaped;
 	size_t size;
 	FILE *out;
 
-	if (vasprintf(&line, format, args) < 0)
-		line = must(NULL);
 	/* One write, so that the line is not mixed with those of running commands. */
 	out = must(open_memstream(&escaped, &size));
 	text_print(out, line);
@@ -99,6 +97,14 @@ int next_option(const char *command, int argc, char **argv, const char *letters,
 	return '?';
 }
 
+int help_or_error(int option, const char *usage)
+{
+	if (option != 'h')
+		return STATUS_BAD_INPUT;
+	puts(usage);
+	return STATUS_OK;
+}
+
 int not_ready(int err)
 {
 	switch (-err) {
@@ -159,14 +165,20 @@ char *xstrdup(const char *string)
 	return must(strdup(string));
 }
 
+char *xvasprintf(const char *format, va_list args)
+{
+	char *string;
+
+	return must(vasprintf(&string, format, args) < 0 ? NULL : string);
+}
+
 char *xasprintf(const char *format, ...)
 {
 	va_list args;
 	char *string;
 
 	va_start(args, format);
-	if (vasprintf(&string, format, args) < 0)
-		string = NULL;
+	string = xvasprintf(format, args);
 	va_end(args);
-	return must(string);
+	return string;
 }

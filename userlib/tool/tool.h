@@ -5,8 +5,10 @@
 
 #include <getopt.h>
 #include <linux/mgang.h>
+#include <stdarg.h>
 #include <stdbool.h>
 #include <stddef.h>
+#include <string.h>
 
 #define ARRAY_SIZE(array) (sizeof(array) / sizeof(*(array)))
 #define __printf(string, first) __attribute__((format(printf, string, first)))
@@ -49,6 +51,8 @@ void usage_hint(const char *command);
  */
 int next_option(const char *command, int argc, char **argv, const char *letters,
 		const struct option *options);
+/* Prints @usage for 'h'. Returns the exit status that suits 'h' or '?'. */
+int help_or_error(int option, const char *usage);
 
 /*
  * Says why the device could not be opened or used (no module, no permission, no
@@ -63,5 +67,6 @@ void *xcalloc(size_t count, size_t size) __attribute__((returns_nonnull));
 void *xreallocarray(void *old, size_t count, size_t size) __attribute__((returns_nonnull));
 char *xstrdup(const char *string) __attribute__((returns_nonnull));
 __printf(1, 2) char *xasprintf(const char *format, ...) __attribute__((returns_nonnull));
+__printf(1, 0) char *xvasprintf(const char *format, va_list args) __attribute__((returns_nonnull));
 
 #endif

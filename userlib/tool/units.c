@@ -20,10 +20,13 @@ struct decimal {
 static const struct unit {
 	const char *name;
 	int exponent;
-} time_units[] = {
-	{ "ns", 0 }, { "us", 3 },   { "\u00b5s", 3 }, { "\u03bcs", 3 }, { "ms", 6 },
-	{ "s", 9 },  { "nsec", 0 }, { "usec", 3 },    { "msec", 6 },	{ "sec", 9 },
-};
+} time_units
+	[] = {
+		{ "ns", 0 },	  { "us", 3 },	  { "\u00b5s", 3 },
+		{ "\u03bcs", 3 }, { "\xb5s", 3 }, /* the micro sign of Latin-1 and Windows-1252 */
+		{ "ms", 6 },	  { "s", 9 },	  { "nsec", 0 },
+		{ "usec", 3 },	  { "msec", 6 },  { "sec", 9 },
+	};
 
 /* Word processors put a no-break or a thin space before a unit. */
 static const char *skip_spaces(const char *string)

@@ -10,11 +10,13 @@
  * @too_fast: C/T is above the top of the curve, and the rest mean nothing
  * @k: CPUs that the task needs all the time
  * @ell: the part of the time for which it needs one more, in (0, 1]
+ * @lambda: their sum
  */
 struct ideal_task {
 	bool too_fast;
 	__u32 k;
 	double ell;
+	double lambda;
 };
 
 /**

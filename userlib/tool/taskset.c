@@ -1,0 +1,128 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+#include <stdlib.h>
+#include <string.h>
+
+#include "setting.h"
+
+void taskset_init(struct taskset *set)
+{
+	*set = (struct taskset){
+		.policy = MGANG_POLICY_PINNED,
+		.longest_quantum = MGANG_OPEN_QUANTUM_NS,
+		.overhead = MGANG_DEFAULT_OVERHEAD_NS,
+	};
+}
+
+static void free_command(struct task_spec *task)
+{
+	for (char **word = task->command; word && *word; word++)
+		free(*word);
+	free(task->command);
+}
+
+void taskset_free(struct taskset *set)
+{
+	for (__u32 i = 0; i < set->nr_tasks; i++) {
+		free_command(&set->tasks[i]);
+		free(set->tasks[i].speedup);
+		free(set->tasks[i].user);
+	}
+	free(set->tasks);
+	set->tasks = NULL;
+	set->nr_tasks = 0;
+}
+
+struct task_spec *taskset_add_task(struct taskset *set)
+{
+	/* The room doubles whenever the count reaches a power of two. */
+	if (!(set->nr_tasks & (set->nr_tasks - 1)))
+		set->tasks = xreallocarray(set->tasks, 2 * set->nr_tasks, sizeof(*set->tasks));
+	set->tasks[set->nr_tasks] = (struct task_spec){};
+	return &set->tasks[set->nr_tasks++];
+}
+
+int taskset_option(struct taskset *set, const char *key, const char *value)
+{
+	return set_domain_key(set, &(struct origin){ .key = key }, value);
+}
+
+int task_option(struct task_spec *task, const char *key, const char *value)
+{
+	return set_task_key(task, &(struct origin){ .key = key }, value);
+}
+
+void task_name_after(struct task_spec *task, const char *program)
+{
+	const char *at = *basename(program) ? basename(program) : "task";
+	size_t used = 0;
+
+	while (*at) {
+		unsigned int character;
+		size_t length = utf8_decode(at, &character);
+		bool clean = length && !is_control(character);
+
+		if (used + (clean ? length : 1) >= sizeof(task->name))
+			break;
+		memcpy(task->name + used, clean ? at : "_", clean ? length : 1);
+		used += clean ? length : 1;
+		at += length ? length : 1;
+	}
+	task->name[used] = '\0';
+}
+
+void task_set_command(struct task_spec *task, char *const *argv)
+{
+	size_t count = 0;
+
+	while (argv[count])
+		count++;
+	free_command(task);
+	task->command = xcalloc(count + 1, sizeof(*task->command));
+	for (size_t i = 0; i < count; i++)
+		task->command[i] = xstrdup(argv[i]);
+	if (count && !*task->name)
+		task_name_after(task, argv[0]);
+}
+
+int taskset_finish(struct taskset *set)
+{
+	for (__u32 i = 0; i < set->nr_tasks; i++)
+		if (finish_task(&set->tasks[i], &(struct origin){}))
+			return STATUS_BAD_INPUT;
+	if (!(set->given & MGANG_DOMAIN_CPUS))
+		online_cpus(&set->cpus);
+	return finish_domain(set, (unsigned int[3]){});
+}
+
+int taskset_pick_cpus(struct taskset *set)
+{
+	struct cpu_list online;
+
+	online_cpus(&online);
+	if (set->cpus_counted && set->cpus.nr > online.nr)
+		return fail(STATUS_NOT_READY,
+			    "the set asks for %u CPUs, and this machine has %u online",
+			    set->cpus.nr, online.nr);
+	if (set->cpus_counted)
+		memcpy(set->cpus.cpu, online.cpu + online.nr - set->cpus.nr,
+		       set->cpus.nr * sizeof(*online.cpu));
+
+	for (__u32 i = 0; i < set->cpus.nr; i++)
+		if (!cpu_list_has(&online, set->cpus.cpu[i]))
+			return fail(STATUS_NOT_READY, "CPU %u is not online; this machine has %s",
+				    set->cpus.cpu[i], cpu_list_text(&online).s);
+	return STATUS_OK;
+}
+
+struct mgang_task_spec task_to_admit(const struct task_spec *task)
+{
+	return (struct mgang_task_spec){
+		.name = task->name,
+		.wcet_ns = task->wcet,
+		.period_ns = task->period,
+		.speedup = task->speedup,
+		.nr_speedups = task->nr_speedups,
+		.threads = task->threads,
+		.jobs = task->jobs,
+	};
+}
