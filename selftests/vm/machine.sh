@@ -6,10 +6,13 @@
 # Sets the array "machine" to the QEMU command that defines the guest.
 define_machine() {
 	local cpu core arguments
+	image=$kernel_dir/vmlinux
+	# The debug kernel resets before its first message if it is entered as an ELF file.
+	[[ $kernel != debug ]] || image=$kernel_dir/bzImage
 	arguments="console=ttyS0 loglevel=5 nr_cpus=$cpus preempt=full tsc=reliable mitigations=off"
 	arguments+=" nmi_watchdog=0 cryptomgr.notests no_timer_check oops=panic panic=-1"
 	machine=(qemu-system-x86_64 -nodefaults -no-user-config -display none -no-reboot
-		-m "$memory" -cpu 'max,hypervisor=off' -kernel "$kernel_dir/vmlinux"
+		-m "$memory" -cpu 'max,hypervisor=off' -kernel "$image"
 		-append "$arguments$append" -device 'isa-debug-exit,iobase=0xf4,iosize=1'
 		-global migration.store-global-state=off)
 	if [[ $fast ]]; then
@@ -95,7 +98,7 @@ take_snapshot() {
 find_snapshot() {
 	snapshot=$cache/snapshots/$kernel-$cpus-$({
 		echo "${machine[*]}"
-		stat -Lc '%s %Y' "$kernel_dir/vmlinux" "$busybox" "$(command -v "${machine[0]}")"
+		stat -Lc '%s %Y' "$image" "$busybox" "$(command -v "${machine[0]}")"
 		cat "$top"/selftests/vm/{agent.c,init}
 	} | sha256sum | cut -c 1-12)
 	once "$snapshot" take_snapshot "$snapshot"
