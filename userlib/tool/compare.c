@@ -8,6 +8,7 @@
 struct outcome {
 	bool admitted;
 	char *reason;
+	bool needs_jobs;
 	__u32 cpus_needed; /* 0 if no number would do, and then the rest are not known */
 	__u64 quantum;
 	double preemptions; /* each second */
@@ -58,6 +59,7 @@ static struct outcome try_policy(const struct taskset *original, __u32 policy)
 	verdict_reach(&verdict, &set);
 	outcome.admitted = verdict.admitted;
 	outcome.cpus_needed = verdict.result.cpus_needed;
+	outcome.needs_jobs = verdict.result.refusal.reason == MGANG_REASON_NEEDS_JOBS;
 	outcome.quantum = verdict.domain.quantum;
 	if (!verdict.admitted)
 		outcome.reason = refusal_string(&set, &verdict.domain, &verdict.result.refusal);
@@ -91,7 +93,10 @@ void print_comparison(const struct taskset *set, const struct ideal *ideal)
 		struct outcome outcome = try_policy(set, policy);
 
 		cell(&columns, "%s", mgang_plan_policy_name(policy));
-		cell(&columns, "%s", outcome.admitted ? "yes" : "no");
+		cell(&columns, "%s",
+		     outcome.needs_jobs ? "no: needs jobs" :
+		     outcome.admitted	? "yes" :
+					  "no");
 		if (outcome.cpus_needed) {
 			cell(&columns, "%u", outcome.cpus_needed);
 			cell(&columns, "%s", duration_text(outcome.quantum).s);

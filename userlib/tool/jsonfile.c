@@ -131,13 +131,13 @@ static int prepare(struct scan scan)
 	return STATUS_OK;
 }
 
-static void syntax_error(struct scan scan, const char *where, const char *problem)
+static void syntax_error(struct scan scan, char *where, const char *problem)
 {
 	const char *start = scan.at;
 	int length;
 
 	while (!*where && where > start && isspace((unsigned char)where[-1]))
-		*(char *)--where = '\0';
+		*--where = '\0';
 	for (const char *at = start; at < where; at++)
 		scan.line += *at == '\n';
 	if (!*where) {
@@ -156,6 +156,8 @@ static void syntax_error(struct scan scan, const char *where, const char *proble
 	complain("%s:%u: %s, in: %.*s", scan.name, scan.line, problem, length, start);
 	if (memmem(start, length, "\u201c", 3) || memmem(start, length, "\u201d", 3))
 		hint("JSON needs straight quotation marks (\"), not curly ones.");
+	if (!text_is_utf8(scan.at))
+		hint("The file is not UTF-8; save it as UTF-8.");
 }
 
 static const char *syntax_problem(enum json_tokener_error error, const char *where)
@@ -183,7 +185,7 @@ static struct json_object *parse(struct scan scan)
 	struct json_tokener *tokener = must(json_tokener_new_ex(MAX_DEPTH + 2));
 	struct json_object *root = json_tokener_parse_ex(tokener, scan.at, strlen(scan.at));
 	enum json_tokener_error error = json_tokener_get_error(tokener);
-	const char *end = scan.at + json_tokener_get_parse_end(tokener);
+	char *end = scan.at + json_tokener_get_parse_end(tokener);
 
 	json_tokener_free(tokener);
 	if (error != json_tokener_success) {
@@ -274,7 +276,7 @@ struct json_object *jsonfile_parse(const char *name, char *text)
 {
 	struct scan scan = { .name = name, .at = text, .line = 1 };
 	struct json_object *root;
-	const char *first;
+	char *first;
 
 	if (prepare(scan))
 		return NULL;

@@ -59,14 +59,22 @@ static int read_duration(const struct origin *at, const char *value, __u64 least
 	return STATUS_OK;
 }
 
+/* Where @value starts, and its @length, without the spaces around it. */
+static const char *trim(const char *value, size_t *length)
+{
+	value += strspn(value, " ");
+	*length = strlen(value);
+	while (*length && value[*length - 1] == ' ')
+		--*length;
+	return value;
+}
+
 static int read_choice(const struct origin *at, const char *value, const char *const *words,
 		       __u32 *choice)
 {
-	const char *word = value + strspn(value, " "), *meant;
-	size_t length = strlen(word);
+	size_t length;
+	const char *word = trim(value, &length), *meant;
 
-	while (length && word[length - 1] == ' ')
-		length--;
 	for (__u32 i = 0; words[i]; i++) {
 		if (strlen(words[i]) == length && !strncasecmp(word, words[i], length)) {
 			*choice = i;
@@ -143,13 +151,16 @@ static int check_word(const struct origin *at, const char *value)
 
 static int read_name(const struct origin *at, const char *value, char *name)
 {
+	size_t length;
+	const char *trimmed = trim(value, &length);
+
 	if (check_word(at, value))
 		return STATUS_BAD_INPUT;
-	if (strlen(value) >= MGANG_NAME_SIZE)
+	if (length >= MGANG_NAME_SIZE)
 		return bad_value(at, value, "is longer than the limit of %d bytes",
 				 MGANG_NAME_SIZE - 1);
 	memset(name, 0, MGANG_NAME_SIZE);
-	memcpy(name, value, strlen(value) + 1);
+	memcpy(name, trimmed, length);
 	return STATUS_OK;
 }
 

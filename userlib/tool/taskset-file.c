@@ -281,7 +281,12 @@ static int read_set_key(struct taskset *set, const struct origin *at, struct jso
 		return STATUS_BAD_INPUT;
 	if (cpus && !json_object_is_type(value, json_type_string))
 		return read_cpu_count(set, at, string);
-	return set_domain_key(set, at, string);
+	if (set_domain_key(set, at, string))
+		return STATUS_BAD_INPUT;
+	if (cpus && set->cpus.cpu[0] > 1 && !strpbrk(string, ",-"))
+		warning("%s:%u: cpus: \"%s\" is that CPU alone; write [%u] to confirm it, or %u for a count",
+			at->path, at->line, string, set->cpus.cpu[0], set->cpus.cpu[0]);
+	return STATUS_OK;
 }
 
 static int read_set(struct taskset *set, struct json_object *root)

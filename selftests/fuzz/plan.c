@@ -1,0 +1,133 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The planner: what it admits is feasible in exact rationals, and its table is sound. */
+#include "fuzz.h"
+#include "tool.h"
+#include "verdict.h"
+
+#define MAX_TASKS 12
+#define MAX_SPEEDUPS 6
+
+struct input {
+	const uint8_t *data;
+	size_t left;
+};
+
+/* Zeroes follow the end. */
+static __u64 take(struct input *input, int bytes)
+{
+	__u64 value = 0;
+
+	for (; bytes && input->left; bytes--, input->left--)
+		value = value << 8 | *input->data++;
+	return value;
+}
+
+/* Mostly a round number near the size of a frame; else a limit's neighbour, or anything. */
+static __u64 take_time(struct input *input)
+{
+	static const __u64 limits[] = {
+		MGANG_MIN_QUANTUM_NS,
+		MGANG_MAX_QUANTUM_NS,
+		MGANG_MAX_PERIOD_NS,
+		MGANG_MAX_WCET_NS,
+	};
+	__u64 kind = take(input, 1);
+
+	if (kind < 64)
+		return kind * 1000000;
+	if (kind < 192)
+		return take(input, 2) * (kind < 128 ? 1000 : 7);
+	if (kind < 240)
+		return limits[kind % 4] + (int8_t)take(input, 1);
+	return take(input, 1 + kind % 8);
+}
+
+static void take_task(struct input *input, struct task_spec *task)
+{
+	__u64 shape = take(input, 1);
+	__u32 step = shape & 0x40 ? take(input, 4) : MGANG_UNIT, speedup = 0;
+
+	task->period = take_time(input);
+	task->wcet = take_time(input);
+	task->threads = shape & 0x80 ? take(input, 2) >> shape % 16 : 0;
+	task->jobs = MGANG_JOBS_PERIODIC;
+	task->nr_speedups = 1 + shape % MAX_SPEEDUPS;
+	task->speedup = xcalloc(task->nr_speedups, sizeof(*task->speedup));
+	for (__u32 i = 0; i < task->nr_speedups; i++) {
+		if (i)
+			step -= step / 256 * take(input, 1);
+		speedup += step;
+		task->speedup[i] = speedup;
+	}
+}
+
+static void check_table(const struct verdict *verdict)
+{
+	const struct mgang_plan_domain *domain = &verdict->domain;
+
+	for (__u32 i = 0; i < verdict->result.nr_slots; i++) {
+		const struct mgang_plan_slot *slot = &verdict->result.slots[i];
+
+		assert(slot->cpu < domain->nr_cpus && slot->start < slot->end);
+		assert(slot->end <= domain->quantum - domain->reserve);
+		assert(!i || slot[-1].cpu < slot->cpu ||
+		       (slot[-1].cpu == slot->cpu && slot[-1].end <= slot->start));
+	}
+}
+
+static bool well_formed(const struct taskset *set)
+{
+	for (const struct task_spec *spec = set->tasks; spec < set->tasks + set->nr_tasks; spec++) {
+		struct mgang_plan_task task = {
+			.wcet = spec->wcet,
+			.period = spec->period,
+			.speedup = spec->speedup,
+			.nr_speedups = spec->nr_speedups,
+			.threads = spec->threads,
+		};
+		struct mgang_refusal why;
+
+		if (mgang_plan_check_task(&task, &why))
+			return false;
+	}
+	return true;
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+	struct input input = { data, size };
+	__u64 given = take(&input, 1);
+	struct verdict verdict;
+	struct taskset set;
+	struct ideal ideal;
+
+	taskset_init(&set);
+	set.longest_quantum = MGANG_MAX_QUANTUM_NS;
+	set.policy = take(&input, 1) % 7;
+	set.cpus.nr = given & 1 ? take(&input, 2) % 2050 : 1 + take(&input, 1) % 16;
+	set.quantum = given & 2 ? take_time(&input) : 0;
+	set.overhead = given & 4 ? take_time(&input) / 64 : 0;
+	set.reserve.given = given & 8;
+	set.reserve.ns = given & 16 ? take_time(&input) / 16 : 0;
+	set.reserve.ppm = given & 32 ? take(&input, 3) : 0;
+	do {
+		take_task(&input, taskset_add_task(&set));
+	} while (input.left && set.nr_tasks < MAX_TASKS);
+	/* Only planning takes terms that have not been checked; choosing a quantum does not. */
+	if (!set.quantum && !well_formed(&set))
+		set.quantum = MGANG_OPEN_QUANTUM_NS;
+
+	verdict_reach(&verdict, &set);
+	assert(verdict.admitted == (verdict.result.refusal.reason == MGANG_REASON_NONE));
+	if (verdict.admitted) {
+		assert(well_formed(&set));
+		ideal_reach(&ideal, &set);
+		assert(ideal.feasible && ideal.min_cpus <= verdict.result.cpus_needed);
+		assert(verdict.result.cpus_needed <= set.cpus.nr);
+		check_table(&verdict);
+		ideal_free(&ideal);
+	}
+	verdict_free(&verdict);
+	taskset_free(&set);
+	return 0;
+}

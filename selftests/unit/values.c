@@ -1,0 +1,192 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The tool's durations, shares, CPU lists, text and fitted curves.
+ *
+ * suite: quick cost=1
+ */
+#include <stdlib.h>
+
+#include "cpus.h"
+#include "curve.h"
+#include "kselftest_harness.h"
+#include "plan/plan.h"
+#include "units.h"
+
+#define ROUNDS 20000
+
+TEST(durations_are_exact)
+{
+	static const struct {
+		const char *text;
+		__u64 ns;
+	} cases[] = {
+		{ "6ms", 6000000 },
+		{ " 6 ms ", 6000000 },
+		{ "6\u00a0ms", 6000000 },
+		{ "6MS", 6000000 },
+		{ "6000us", 6000000 },
+		{ "6000\u00b5s", 6000000 },
+		{ "6000\u03bcs", 6000000 },
+		{ "6000\xb5s", 6000000 },
+		{ ".006s", 6000000 },
+		{ "6e-3s", 6000000 },
+		{ "6.000000000000000000000000ms", 6000000 },
+		{ "33.333ms", 33333000 },
+		{ "0.000000001s", 1 },
+		{ "0ns", 0 },
+		{ "0e999999999999s", 0 },
+		{ "9007199254740993ns", 9007199254740993 },
+		{ "9223372036.854775807s", INT64_MAX },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+		__u64 ns = ~0ULL;
+
+		EXPECT_EQ(NULL, parse_duration(cases[i].text, &ns));
+		EXPECT_EQ(cases[i].ns, ns);
+	}
+}
+
+TEST(bad_durations_name_the_cause)
+{
+	static const char *const cases[][2] = {
+		{ "6", "needs a unit" },
+		{ "", "is empty" },
+		{ "-6ms", "is negative" },
+		{ "ms", "does not start with a number" },
+		{ "6,5ms", "decimal point" },
+		{ "6min", "unknown unit" },
+		{ "6ms 7ms", "unknown unit" },
+		{ "1.5ns", "whole number of nanoseconds" },
+		{ "1e-99999999999s", "whole number of nanoseconds" },
+		{ "9223372036.854775808s", "too long" },
+		{ "18446744073709551617ns", "too long" },
+		{ "1e99999999999ns", "too long" },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+		__u64 ns;
+		const char *problem = parse_duration(cases[i][0], &ns);
+
+		ASSERT_NE(NULL, problem);
+		EXPECT_NE(NULL, strstr(problem, cases[i][1]));
+	}
+}
+
+TEST(what_is_printed_reads_back)
+{
+	srandom(1);
+	for (int round = 0; round < ROUNDS; round++) {
+		__u64 ns = ((__u64)random() << 31 | random()) >> random() % 62, ns_again;
+		__u32 ppm = random() >> random() % 31, ppm_again;
+
+		ASSERT_EQ(NULL, parse_duration(duration_text(ns).s, &ns_again));
+		ASSERT_EQ(ns, ns_again);
+		ASSERT_EQ(NULL, parse_percent(percent_text(ppm).s, &ppm_again));
+		ASSERT_EQ(ppm, ppm_again);
+		ASSERT_EQ(NULL, parse_speedup(millionths_text(ppm).s, &ppm_again));
+		ASSERT_EQ(ppm, ppm_again);
+	}
+}
+
+TEST(speedups_are_never_rounded_up)
+{
+	__u32 ppm;
+
+	EXPECT_EQ(NULL, parse_speedup("2.03", &ppm));
+	EXPECT_EQ(2030000U, ppm);
+	EXPECT_EQ(NULL, parse_speedup("1.9999999", &ppm));
+	EXPECT_EQ(1999999U, ppm);
+	EXPECT_NE(NULL, parse_speedup("4294.967296", &ppm));
+	EXPECT_NE(NULL, parse_count("2.5", &ppm));
+}
+
+TEST(rough_durations_keep_four_digits)
+{
+	struct text text = rough_duration_text(33335001);
+
+	EXPECT_STREQ("33.34ms", text.s);
+	text = rough_duration_text(999960);
+	EXPECT_STREQ("1ms", text.s);
+}
+
+TEST(cpu_lists)
+{
+	static const char *const good[][2] = {
+		{ "1-3,6", "1-3,6" }, { " 6, 1 - 3,2\n", "1-3,6" }, { "0", "0" },
+		{ "4,5", "4-5" },     { "0-2047", "0-2047" },	    { "8191", "8191" },
+	};
+	static const char *const bad[] = {
+		"",
+		"1,",
+		",1",
+		"3-1",
+		"1-",
+		"-1",
+		"a",
+		"1 2",
+		"8192",
+		"0-2048",
+		"18446744073709551617",
+	};
+	struct cpu_list list;
+
+	for (size_t i = 0; i < ARRAY_SIZE(good); i++) {
+		struct text text;
+
+		ASSERT_EQ(NULL, parse_cpu_list(good[i][0], &list));
+		text = cpu_list_text(&list);
+		EXPECT_STREQ(good[i][1], text.s);
+	}
+	for (size_t i = 0; i < ARRAY_SIZE(bad); i++)
+		EXPECT_NE(NULL, parse_cpu_list(bad[i], &list));
+}
+
+TEST(text_cannot_steer_a_terminal)
+{
+	static const char *const cases[][2] = {
+		{ "caf\u00e9 \u4e2d", "caf\u00e9 \u4e2d" },
+		{ "a\033[2Jb\n", "a\\x1b[2Jb\\n" },
+		{ "\xc2\x9b", "\\u009b" },
+		{ "\xe2\x80\xa8", "\\u2028" },
+		{ "\x9b\xc0\x80", "\\x9b\\xc0\\x80" },
+		{ "\xed\xa0\x80", "\\xed\\xa0\\x80" },
+	};
+	char longer[1000] = {};
+	struct text text;
+
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+		text = safe_text(cases[i][0]);
+		EXPECT_STREQ(cases[i][1], text.s);
+		EXPECT_EQ(i == 0, text_is_clean(cases[i][0]));
+	}
+	EXPECT_EQ(7, text_width(cases[0][0]));
+
+	memset(longer, '\a', sizeof(longer) - 1);
+	text = safe_text(longer);
+	EXPECT_STREQ("\\x07...", text.s + strlen(text.s) - 7);
+}
+
+TEST(a_fitted_curve_passes_and_is_never_above)
+{
+	srandom(2);
+	for (int round = 0; round < ROUNDS; round++) {
+		__u32 measured[8], fitted[8], count = 1 + random() % 8, length;
+		struct mgang_refusal why;
+
+		measured[0] = MGANG_UNIT;
+		for (__u32 i = 1; i < count; i++)
+			measured[i] = measured[i - 1] + random() % (1200000 / i) - 100000;
+		length = fit_curve(measured, count, fitted);
+
+		ASSERT_EQ(0, mgang_plan_check_curve(fitted, length, &why));
+		for (__u32 i = 0; i < length; i++)
+			ASSERT_LE(fitted[i], measured[i]);
+		if (!mgang_plan_check_curve(measured, count, &why)) {
+			ASSERT_EQ(count, length);
+			ASSERT_EQ(0, memcmp(measured, fitted, count * sizeof(*fitted)));
+		}
+	}
+}
+
+TEST_HARNESS_MAIN
