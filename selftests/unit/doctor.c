@@ -174,7 +174,7 @@ TEST_F(fake, preemption)
 	FINDS(preemption, PROBLEM, "not fully");
 	PUT("/proc/cmdline", "ro preempt=full\n");
 	FINDS(preemption, OK, "fully");
-	PUT("/sys/kernel/debug/sched/preempt", "none (voluntary) full \n");
+	PUT("/sys/kernel/debug/sched/preempt", "none (voluntary) full\n");
 	FINDS(preemption, PROBLEM, "not fully");
 }
 

@@ -264,7 +264,7 @@ int set_task_key(struct task_spec *task, const struct origin *at, const char *va
 	return bad_input(at, "there is no such setting");
 }
 
-static int missing(const struct origin *at, const char *key, const char *example)
+static int lacks_key(const struct origin *at, const char *key, const char *example)
 {
 	if (at->path)
 		return bad_input(at, "the key \"%s\" is missing; write, say, \"%s\": \"%s\"", key,
@@ -275,11 +275,11 @@ static int missing(const struct origin *at, const char *key, const char *example
 int finish_task(struct task_spec *task, const struct origin *at)
 {
 	if (!*task->name)
-		return missing(at, "name", "camera");
+		return lacks_key(at, "name", "camera");
 	if (!task->wcet)
-		return missing(at, "wcet", "6ms");
+		return lacks_key(at, "wcet", "6ms");
 	if (!task->period)
-		return missing(at, "period", "20ms");
+		return lacks_key(at, "period", "20ms");
 	if (at->path && task->user && !task->command)
 		return bad_input(at, "user: \"%s\" has no command to run", safe_text(task->user).s);
 	if (at->path && task->jobs_given && task->jobs == MGANG_JOBS_NONE && !task->command)

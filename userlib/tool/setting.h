@@ -29,6 +29,8 @@ int set_domain_key(struct taskset *set, const struct origin *at, const char *val
 int set_task_key(struct task_spec *task, const struct origin *at, const char *value);
 int set_curve(struct task_spec *task, const struct origin *at, const char *const *values,
 	      size_t nr_values);
+/* Unlike task_set_command(), leaves the name alone. */
+void task_copy_command(struct task_spec *task, const char *const *argv);
 
 /* Each makes the checks that involve several keys, and fills in the defaults. */
 int finish_task(struct task_spec *task, const struct origin *at);

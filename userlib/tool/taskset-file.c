@@ -137,7 +137,7 @@ static int read_command(struct task_spec *task, const struct origin *at, struct 
 			status = bad_input(at, "\"%s\" is not UTF-8; save the file as UTF-8",
 					   safe_text(words[i]).s);
 	if (!status)
-		task_set_command(task, (char *const *)words);
+		task_copy_command(task, words);
 	free(words);
 	return status;
 }
@@ -176,34 +176,36 @@ static int claim_name(struct json_object *names, const struct origin *at, const 
 	return STATUS_OK;
 }
 
+static int read_name(struct task_spec *task, struct origin *at, struct json_object *object,
+		     struct json_object *names)
+{
+	json_object_object_foreach(object, key, value) {
+		if (!value || strcmp(fold_key(key).s, "name") != 0)
+			continue;
+		if (locate(at, object, key, task_keys) || read_task_key(task, at, value) ||
+		    claim_name(names, at, task->name))
+			return STATUS_BAD_INPUT;
+		at->task = task->name;
+	}
+	return STATUS_OK;
+}
+
 static int read_task(struct taskset *set, struct json_object *object, struct json_object *names)
 {
 	struct task_spec *task = taskset_add_task(set);
 	struct origin at = { .path = set->path };
-	struct json_object_iter entry;
 
 	/* The name comes first, so that every other message can give it. */
-	json_object_object_foreachC(object, entry)
-	{
-		if (!entry.val || strcmp(fold_key(entry.key).s, "name") != 0)
-			continue;
-		if (locate(&at, object, entry.key, task_keys) ||
-		    read_task_key(task, &at, entry.val) || claim_name(names, &at, task->name))
-			return STATUS_BAD_INPUT;
-		at.task = task->name;
-	}
+	if (read_name(task, &at, object, names))
+		return STATUS_BAD_INPUT;
 
-	json_object_object_foreachC(object, entry)
-	{
-		if (locate(&at, object, entry.key, task_keys))
+	json_object_object_foreach(object, key, value) {
+		if (locate(&at, object, key, task_keys))
 			return STATUS_BAD_INPUT;
-		if (entry.val && read_task_key(task, &at, entry.val))
+		if (value && read_task_key(task, &at, value))
 			return STATUS_BAD_INPUT;
 	}
 
-	/* In a file, a command does not stand in for a name. */
-	if (!at.task)
-		*task->name = '\0';
 	at.line = jsonfile_line(object, NULL);
 	at.key = NULL;
 	return finish_task(task, &at);
@@ -297,13 +299,11 @@ static int read_set(struct taskset *set, struct json_object *root)
 		jsonfile_line(root, "quantum"),
 	};
 	struct origin at = { .path = set->path };
-	struct json_object_iter entry;
 
-	json_object_object_foreachC(root, entry)
-	{
-		if (locate(&at, root, entry.key, set_keys))
+	json_object_object_foreach(root, key, value) {
+		if (locate(&at, root, key, set_keys))
 			return STATUS_BAD_INPUT;
-		if (entry.val && read_set_key(set, &at, entry.val))
+		if (value && read_set_key(set, &at, value))
 			return STATUS_BAD_INPUT;
 	}
 

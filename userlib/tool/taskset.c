@@ -70,7 +70,7 @@ void task_name_after(struct task_spec *task, const char *program)
 	task->name[used] = '\0';
 }
 
-void task_set_command(struct task_spec *task, char *const *argv)
+void task_copy_command(struct task_spec *task, const char *const *argv)
 {
 	size_t count = 0;
 
@@ -80,18 +80,25 @@ void task_set_command(struct task_spec *task, char *const *argv)
 	task->command = xcalloc(count + 1, sizeof(*task->command));
 	for (size_t i = 0; i < count; i++)
 		task->command[i] = xstrdup(argv[i]);
-	if (count && !*task->name)
+}
+
+void task_set_command(struct task_spec *task, char *const *argv)
+{
+	task_copy_command(task, (const char *const *)argv);
+	if (*argv && !*task->name)
 		task_name_after(task, argv[0]);
 }
 
 int taskset_finish(struct taskset *set)
 {
+	static const unsigned int no_lines[3];
+
 	for (__u32 i = 0; i < set->nr_tasks; i++)
 		if (finish_task(&set->tasks[i], &(struct origin){}))
 			return STATUS_BAD_INPUT;
 	if (!(set->given & MGANG_DOMAIN_CPUS))
 		online_cpus(&set->cpus);
-	return finish_domain(set, (unsigned int[3]){});
+	return finish_domain(set, no_lines);
 }
 
 int taskset_pick_cpus(struct taskset *set)

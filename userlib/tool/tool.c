@@ -9,6 +9,8 @@
 #include "text.h"
 #include "tool.h"
 
+#define WARNING_PREFIX "mgang: warning: "
+
 static __printf(2, 0) void say(const char *prefix, const char *format, va_list args)
 {
 	char *line = xvasprintf(format, args), *escaped;
@@ -39,7 +41,7 @@ void warning(const char *format, ...)
 	va_list args;
 
 	va_start(args, format);
-	say("mgang: warning: ", format, args);
+	say(WARNING_PREFIX, format, args);
 	va_end(args);
 }
 

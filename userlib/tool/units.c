@@ -105,12 +105,13 @@ static bool scale(const struct decimal *number, int exponent, __u64 most, __u64 
 
 		if (*at == '.')
 			continue;
-		if (weight-- < 0)
+		if (weight-- < 0) {
 			*exact = *exact && !digit;
-		else if (*value > (most - digit) / 10)
+			continue;
+		}
+		if (*value > (most - digit) / 10)
 			return false;
-		else
-			*value = *value * 10 + digit;
+		*value = *value * 10 + digit;
 	}
 	for (; weight >= 0 && *value; weight--) {
 		if (*value > most / 10)

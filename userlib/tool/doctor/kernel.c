@@ -111,7 +111,7 @@ struct finding check_timers(const struct machine *machine)
 		"timers fire only at ticks, so every edge would be late");
 }
 
-static struct finding preemptible(bool full)
+static struct finding judge_model(bool full)
 {
 	if (full)
 		return found(LEVEL_OK, NULL, "the kernel is fully preemptible");
@@ -126,19 +126,19 @@ struct finding check_preemption(const struct machine *machine)
 				  machine->info.flags & MGANG_INFO_PREEMPT_RT)
 		return found(LEVEL_OK, NULL, "the kernel is PREEMPT_RT");
 	if (!machine->open_error)
-		return preemptible(machine->info.flags & MGANG_INFO_PREEMPTIBLE);
+		return judge_model(machine->info.flags & MGANG_INFO_PREEMPTIBLE);
 
 	/* Without the module: the best witness first. */
 	if (machine_has(machine, "(", PREEMPT_MODE))
-		return preemptible(machine_has(machine, "(full)", PREEMPT_MODE) ||
+		return judge_model(machine_has(machine, "(full)", PREEMPT_MODE) ||
 				   machine_has(machine, "(lazy)", PREEMPT_MODE));
 	if (!machine_has(machine, "PREEMPT_DYNAMIC", "/proc/version"))
-		return preemptible(machine_has(machine, " PREEMPT ", "/proc/version"));
+		return judge_model(machine_has(machine, " PREEMPT ", "/proc/version"));
 	if (machine_has(machine, "preempt=", "/proc/cmdline"))
-		return preemptible(machine_has(machine, "preempt=full", "/proc/cmdline") ||
+		return judge_model(machine_has(machine, "preempt=full", "/proc/cmdline") ||
 				   machine_has(machine, "preempt=lazy", "/proc/cmdline"));
 	if (machine_configured(machine, "PREEMPT_DYNAMIC"))
-		return preemptible(machine_configured(machine, "PREEMPT") ||
+		return judge_model(machine_configured(machine, "PREEMPT") ||
 				   machine_configured(machine, "PREEMPT_LAZY"));
 	return found(LEVEL_UNKNOWN, "Load the module, and ask again.",
 		     "the preemption model is chosen at boot, and cannot be read");
