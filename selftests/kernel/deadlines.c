@@ -29,8 +29,8 @@ static const struct load loads[NR_LOADS + 1] = {
 };
 
 POLICY_FIXTURE(table);
-ADD_POLICY(table, pinned, MGANG_POLICY_PINNED);
-ADD_POLICY(table, canonical, MGANG_POLICY_CANONICAL);
+ADD_VARIANT(table, pinned, MGANG_POLICY_PINNED);
+ADD_VARIANT(table, canonical, MGANG_POLICY_CANONICAL);
 
 TEST_F(table, no_miss_in_1000_jobs)
 {
@@ -74,6 +74,21 @@ TEST_F(table, overrun_hurts_only_its_own_task)
 		EXPECT_EQ(counters.misses, counters.overruns);
 		EXPECT_EQ(0, counters.shortfalls);
 	}
+}
+
+/* The kernel remembers an affinity that was asked for, and holds later ones to it. */
+TEST_F(table, members_that_started_on_one_cpu)
+{
+	struct request request;
+	struct set set;
+
+	set_affinity(0, 1U << (nr_cpus() - 1));
+	request_init(&request, variant->policy, QUANTUM);
+	set_create(&set, &request, loads, 40 * MS);
+	set_affinity(0, all_cpus());
+	set_start(&set);
+	set_wait(&set);
+	EXPECT_TRUE(all_got_their_due(&set));
 }
 
 /* On PREEMPT_RT such threads are often preempted where they cannot be moved. */

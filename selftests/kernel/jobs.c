@@ -16,8 +16,8 @@
 #define EXPECT_NOW(instant) EXPECT_BETWEEN(now() - (instant), 0, PROMPT)
 
 POLICY_FIXTURE(job);
-ADD_POLICY(job, pinned, MGANG_POLICY_PINNED);
-ADD_POLICY(job, edf, MGANG_POLICY_EDF);
+ADD_VARIANT(job, pinned, MGANG_POLICY_PINNED);
+ADD_VARIANT(job, edf, MGANG_POLICY_EDF);
 
 static int admit(enum mgang_policy policy, const char *name, enum mgang_jobs jobs, __u32 flags)
 {

@@ -20,8 +20,8 @@ static const struct load loads[] = { { "wide", 2400 * US, QUANTUM, { 1000000, 18
 				     {} };
 
 POLICY_FIXTURE(ownership);
-ADD_POLICY(ownership, pinned, MGANG_POLICY_PINNED);
-ADD_POLICY(ownership, canonical, MGANG_POLICY_CANONICAL);
+ADD_VARIANT(ownership, pinned, MGANG_POLICY_PINNED);
+ADD_VARIANT(ownership, canonical, MGANG_POLICY_CANONICAL);
 
 /* What the logs say of one slot in one frame. */
 struct usage {

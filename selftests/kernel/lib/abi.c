@@ -2,6 +2,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
+#include <sched.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/ioctl.h>
@@ -185,6 +186,16 @@ int task_poll(int task, int events, int patience_ms)
 
 	must(poll(&fd, 1, patience_ms));
 	return fd.revents;
+}
+
+bool is_promoted(pid_t tid)
+{
+	static int priority;
+	struct sched_param param;
+
+	if (!priority)
+		priority = module_info().priority;
+	return !sched_getparam(tid, &param) && param.sched_priority == priority;
 }
 
 int stop_task(__u64 id)

@@ -60,6 +60,9 @@ const struct mgang_page *map_page(int task);
 /* The events that poll() gives within @patience_ms, of those asked for. */
 int task_poll(int task, int events, int patience_ms);
 
+/* Whether the thread has the policy and priority of a member whose task owns a CPU. */
+bool is_promoted(pid_t tid);
+
 int stop_task(__u64 id);
 int join(int task, pid_t tid, __u32 flags);
 int leave(int task, pid_t tid, __u32 flags);

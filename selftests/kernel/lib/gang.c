@@ -12,8 +12,10 @@
 
 /* A thread that was seen this recently is running: a step, and the other CPUs' turns. */
 #define STILL_RUNNING (40 * US)
-/* The least that a step costs, in instructions, and so in guest time on all CPUs together. */
+/* In instructions. Each takes a nanosecond for every CPU that is busy. */
 #define SHORTEST_STEP 2000
+/* A pause this long is more than the reserve and its edges. */
+#define PREEMPTED (400 * US)
 #define SUPPLY_GRAIN (5 * US)
 #define ENDLESS (LLONG_MAX / 2)
 
@@ -132,7 +134,7 @@ static void make_system_calls(void)
 /* Works until the job is complete, and tells whether this thread completed it. */
 static bool work(struct gang *gang, unsigned int self)
 {
-	__u64 last = thread_time();
+	__u64 last = thread_time(), last_seen = now();
 
 	while (gang->remaining > 0) {
 		__u64 ran, time;
@@ -144,6 +146,8 @@ static bool work(struct gang *gang, unsigned int self)
 		ran = thread_time() - last;
 		last += ran;
 		time = now();
+		gang->pauses += time - last_seen > PREEMPTED;
+		last_seen = time;
 		done = ran * rate(gang, self, time) / MGANG_UNIT;
 		if (!gang->load.jobs)
 			log_step(gang, time, ran, done);
@@ -202,7 +206,8 @@ static int run_gang(void *arg)
 
 struct gang *gang_create(const struct load *load, int task, __u64 longest)
 {
-	unsigned int max_steps = load->jobs ? 0 : longest / SHORTEST_STEP;
+	unsigned int max_steps = load->jobs ? 0 :
+					      longest * width(load) / (SHORTEST_STEP * nr_cpus());
 	size_t size = sizeof(struct gang) + max_steps * sizeof(struct step);
 	struct gang *gang = shared_memory(size);
 

@@ -54,6 +54,7 @@ struct step {
  * @jobs: jobs completed
  * @late: those that took longer than a period
  * @worst_response: the longest that one took
+ * @pauses: times that a thread stood still in mid-job for longer than the reserve explains
  * @phases: bit n is set if a job was released in the nth 1/32 of a frame
  * @quantum: the frame, for @phases
  * @ready: threads that are set to go
@@ -76,6 +77,7 @@ struct gang {
 	unsigned int jobs;
 	unsigned int late;
 	__u64 worst_response;
+	atomic_uint pauses;
 	__u32 phases;
 	__u64 quantum;
 

@@ -17,37 +17,30 @@
 /*
  * Each test starts with no domain. Afterwards, however it ended, its processes
  * are killed, the machine's settings are put back, and the domain must be gone.
+ * These macros end in an empty declaration, which takes the caller's semicolon.
  */
-#define GUEST_FIXTURE(name, timed)                          \
-	FIXTURE(name)                                       \
-	{                                                   \
-		struct machine machine;                     \
-	};                                                  \
-	FIXTURE_SETUP(name)                                 \
-	{                                                   \
-		machine_prepare(&self->machine, timed);     \
-	}                                                   \
-	FIXTURE_TEARDOWN_PARENT(name)                       \
-	{                                                   \
-		EXPECT_TRUE(machine_reset(&self->machine)); \
-	}                                                   \
+/* clang-format off */
+#define GUEST_FIXTURE(name, timed)							\
+	FIXTURE(name) { struct machine machine; };					\
+	FIXTURE_SETUP(name) { machine_prepare(&self->machine, timed); }			\
+	FIXTURE_TEARDOWN_PARENT(name) { EXPECT_TRUE(machine_reset(&self->machine)); }	\
 	struct machine
+
+/* A timed fixture whose tests run once for each policy that is added as a variant. */
+#define POLICY_FIXTURE(name)					\
+	GUEST_FIXTURE(name, true);				\
+	FIXTURE_VARIANT(name) { enum mgang_policy policy; };	\
+	struct machine
+
+#define ADD_VARIANT(fixture, name, ...)				\
+	FIXTURE_VARIANT_ADD(fixture, name) { __VA_ARGS__ };	\
+	struct machine
+/* clang-format on */
 
 /* For tests that need the lockstep guest's exact time. */
 #define TIMED_FIXTURE(name) GUEST_FIXTURE(name, true)
 /* For tests that hold in any guest, however long the host keeps it waiting. */
 #define UNTIMED_FIXTURE(name) GUEST_FIXTURE(name, false)
-
-/* A timed fixture whose tests run once for each policy that is added to it. */
-#define POLICY_FIXTURE(name)              \
-	TIMED_FIXTURE(name);              \
-	FIXTURE_VARIANT(name)             \
-	{                                 \
-		enum mgang_policy policy; \
-	}
-/* clang-format off */
-#define ADD_POLICY(fixture, name, policy) FIXTURE_VARIANT_ADD(fixture, name) { policy }
-/* clang-format on */
 
 /* A check that explains itself with figures. */
 #define EXPECT_THAT(condition, format, ...)                \

@@ -1,11 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <errno.h>
+#include <fcntl.h>
 #include <signal.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include "abi.h"
 #include "machine.h"
 
 #define PATIENCE (20 * SECOND)
+#define KMEMLEAK "/sys/kernel/debug/kmemleak"
+/* kmemleak keeps quiet about younger objects. */
+#define LEAK_AGE (5 * SECOND)
 
 void machine_prepare(struct machine *machine, bool timed)
 {
@@ -36,4 +44,39 @@ bool machine_reset(const struct machine *machine)
 		must(set_cpu_online(cpu, true));
 	must(write_file(WATCHDOG_MS, "%ld", machine->watchdog_ms));
 	return clean;
+}
+
+int load_module(void)
+{
+	int file = must(open("/mgang.ko", O_RDONLY));
+	int error = syscall(SYS_finit_module, file, "", 0) ? -errno : 0;
+
+	close(file);
+	return error;
+}
+
+int unload_module(void)
+{
+	return syscall(SYS_delete_module, "mgang", O_NONBLOCK) ? -errno : 0;
+}
+
+bool kernel_has_leaked(void)
+{
+	bool leaked = false;
+	char line[256];
+	FILE *report;
+
+	/* An object is reported once two scans have found it unchanged. */
+	must(write_file(KMEMLEAK, "scan"));
+	sleep_for(LEAK_AGE);
+	must(write_file(KMEMLEAK, "scan"));
+	report = fopen(KMEMLEAK, "r");
+	if (!report)
+		die(KMEMLEAK ": %m");
+	while (fgets(line, sizeof(line), report)) {
+		note("%.*s", (int)strcspn(line, "\n"), line);
+		leaked = true;
+	}
+	fclose(report);
+	return leaked;
 }

@@ -14,4 +14,10 @@ void machine_prepare(struct machine *machine, bool timed);
 /* For the leader of the test's process group. False if something outlived the test. */
 bool machine_reset(const struct machine *machine);
 
+/* These two give 0 or a negative errno. */
+int load_module(void);
+int unload_module(void);
+/* Asks kmemleak, and prints what it finds. */
+bool kernel_has_leaked(void);
+
 #endif

@@ -6,19 +6,26 @@
 /* Gangs that mark no jobs are judged once their threads have woken each other. */
 #define WARM_UP (2 * QUANTUM)
 
-void set_create(struct set *set, struct request *request, const struct load *loads, __u64 duration)
+void set_init(struct set *set, __u64 duration)
 {
 	*set = (struct set){ .duration = duration };
-	while (loads[set->size].name)
-		set->size++;
+}
+
+void set_add(struct set *set, const struct load *load, int task)
+{
+	set->gangs[set->size++] = gang_create(load, task, set->duration + 2 * WARM_UP);
+}
+
+void set_create(struct set *set, struct request *request, const struct load *loads, __u64 duration)
+{
 	if (request) {
-		for (unsigned int i = 0; i < set->size; i++)
+		for (unsigned int i = 0; loads[i].name; i++)
 			request_load(request, &loads[i]);
 		request_admit(request);
 	}
-	for (unsigned int i = 0; i < set->size; i++)
-		set->gangs[i] = gang_create(&loads[i], request ? request->tasks[i].fd : NO_TASK,
-					    duration + 2 * WARM_UP);
+	set_init(set, duration);
+	for (unsigned int i = 0; loads[i].name; i++)
+		set_add(set, &loads[i], request ? request->tasks[i].fd : NO_TASK);
 }
 
 void set_start(struct set *set)

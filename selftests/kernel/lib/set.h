@@ -16,6 +16,8 @@ struct set {
 	__u64 until;
 };
 
+void set_init(struct set *set, __u64 duration);
+void set_add(struct set *set, const struct load *load, int task);
 /*
  * @loads ends with one that has no name. They are added to @request, which is
  * admitted; with no request they do without the module.

@@ -317,6 +317,12 @@ void hogs_start(void)
 	}
 }
 
+void hogs_stop(void)
+{
+	for (int cpu = 0; cpu < nr_cpus(); cpu++)
+		kill_and_reap(hogs[cpu]);
+}
+
 __u64 hog_time(int cpu)
 {
 	return process_time(hogs[cpu]);

@@ -96,6 +96,7 @@ int nr_open_files(void);
 
 /* An ordinary spinning process on every CPU. The caller is reniced to get past them. */
 void hogs_start(void);
+void hogs_stop(void);
 /* The CPU time that the hog of @cpu has had. */
 __u64 hog_time(int cpu);
 

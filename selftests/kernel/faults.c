@@ -1,0 +1,258 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Each allocation and each copy of each operation is made to fail in turn. The
+ * operation must then either succeed or change nothing.
+ *
+ * suite: kernels=debug cpus=4 fast cost=70
+ */
+#include "lib/harness.h"
+
+#define T SLOW_QUANTUM
+#define FAIL_NTH "/proc/thread-self/fail-nth"
+
+static const __u32 curve[] = { 1000000, 1800000, 0 };
+
+struct scene {
+	enum mgang_policy policy;
+	int task;
+	int newcomers[2];
+};
+
+static int admit_two(struct scene *scene)
+{
+	struct request request;
+	int error;
+
+	request_init(&request, scene->policy, T);
+	request_cpus(&request, all_cpus());
+	set_curve(&request_add(&request, "wide", T * 11 / 10, T, MGANG_JOBS_PERIODIC)->terms,
+		  curve);
+	request_add(&request, "narrow", MS, T, MGANG_JOBS_SPORADIC);
+	error = request_submit(&request);
+	for (int i = 0; i < 2; i++)
+		scene->newcomers[i] = request.tasks[i].fd;
+	return error;
+}
+
+static void close_two(struct scene *scene)
+{
+	for (int i = 0; i < 2; i++)
+		close(scene->newcomers[i]);
+}
+
+static int join_process(struct scene *scene)
+{
+	return join(scene->task, 0, MGANG_MEMBER_PROCESS);
+}
+
+static void leave_process(struct scene *scene)
+{
+	must(leave(scene->task, 0, MGANG_MEMBER_PROCESS));
+}
+
+static int grow(struct scene *scene)
+{
+	struct mgang_change change = { .terms = { T * 11 / 10, T } };
+
+	set_curve(&change.terms, curve);
+	return call(scene->task, MGANG_IOC_CHANGE, &change);
+}
+
+static void shrink(struct scene *scene)
+{
+	must(change_terms(scene->task, MS, T));
+}
+
+static int list_all(struct scene *scene)
+{
+	int error = 0;
+
+	for (__u32 kind = MGANG_LIST_TASKS; kind <= MGANG_LIST_SLOTS && !error; kind++) {
+		__u64 items[MAX_CPUS];
+		struct mgang_list list = { kind, sizeof(items[0]), user_pointer(items),
+					   .capacity = MAX_CPUS };
+
+		error = call(device(), MGANG_IOC_LIST, &list);
+	}
+	return error;
+}
+
+static int map_and_unmap(struct scene *scene)
+{
+	void *page = mmap(NULL, getpagesize(), PROT_READ, MAP_SHARED, scene->task, 0);
+
+	return page == MAP_FAILED ? -errno : munmap(page, getpagesize());
+}
+
+/* What a failed operation must leave as it was. */
+struct state {
+	__u64 booked_ppm;
+	__u64 wcet_ns;
+	__u32 nr_cpus;
+	__u32 nr_tasks;
+	__u32 members;
+	int files;
+};
+
+static struct state observe(const struct scene *scene)
+{
+	struct mgang_domain_status domain = domain_status();
+	struct mgang_task_status task = {};
+
+	if (scene->task >= 0)
+		task = task_status(scene->task);
+	return (struct state){ domain.booked_ppm, task.wcet_ns, domain.nr_cpus,
+			       domain.nr_tasks,	  task.members, nr_open_files() };
+}
+
+static int fail_nth;
+
+static void arm(unsigned int nth)
+{
+	static const char *const settings[] = { "failslab/ignore-gfp-wait",
+						"failslab/verbose",
+						"fail_page_alloc/ignore-gfp-wait",
+						"fail_page_alloc/ignore-gfp-highmem",
+						"fail_page_alloc/min-order",
+						"fail_page_alloc/verbose",
+						"fail_usercopy/verbose" };
+	char text[64];
+
+	for (size_t i = 0; i < ARRAY_SIZE(settings) && !fail_nth; i++) {
+		snprintf(text, sizeof(text), "/sys/kernel/debug/%s", settings[i]);
+		must(write_file(text, "0"));
+	}
+	if (!fail_nth)
+		fail_nth = must(open(FAIL_NTH, O_RDWR));
+	must(write(fail_nth, text, sprintf(text, "%u", nth)));
+}
+
+/* Whether the fault was met. If it strikes this very read, it was not. */
+static bool disarm(void)
+{
+	char text[16] = "";
+	bool met = pread(fail_nth, text, sizeof(text) - 1, 0) > 0 && !atoi(text);
+
+	while (write(fail_nth, "0", 1) < 0)
+		continue;
+	return met;
+}
+
+static bool survives_each_fault(struct scene *scene, const char *name,
+				int (*run)(struct scene *scene), void (*undo)(struct scene *scene))
+{
+	struct state before = observe(scene), after;
+	unsigned int nth = 0, failures = 0;
+	bool met;
+
+	do {
+		int error;
+
+		arm(++nth);
+		error = run(scene);
+		met = disarm();
+		if (error && error != -ENOMEM && error != -EFAULT)
+			die("%s, fault %u: %s", name, nth, strerror(-error));
+		if (!error && undo)
+			undo(scene);
+		failures += !!error;
+		after = observe(scene);
+		if (memcmp(&before, &after, sizeof(before))) {
+			note("%s, fault %u: %s, leaving %u tasks, %u members, C %llu, %d files",
+			     name, nth, strerror(-error), after.nr_tasks, after.members,
+			     after.wcet_ns, after.files);
+			return false;
+		}
+	} while (met);
+	note("%s: %u faults, of which %u made it fail", name, nth - 1, failures);
+	return failures > 0;
+}
+
+UNTIMED_FIXTURE(fault);
+
+FIXTURE_VARIANT(fault)
+{
+	enum mgang_policy policy;
+};
+
+ADD_VARIANT(fault, pinned, MGANG_POLICY_PINNED);
+ADD_VARIANT(fault, edf_us, MGANG_POLICY_EDF_US);
+
+static int admit_resident(enum mgang_policy policy)
+{
+	struct request request;
+
+	request_init(&request, policy, T);
+	request_add(&request, "resident", MS, T, MGANG_JOBS_SPORADIC);
+	request_admit(&request);
+	return request.tasks[0].fd;
+}
+
+TEST_F_TIMEOUT(fault, in_each_operation, 600)
+{
+	struct scene scene = { variant->policy, -1 };
+	struct sched_state before = sched_state(0);
+	pid_t thread = sleeping_thread();
+
+	EXPECT_TRUE(survives_each_fault(&scene, "first admission", admit_two, close_two));
+	scene.task = admit_resident(variant->policy);
+	EXPECT_TRUE(survives_each_fault(&scene, "later admission", admit_two, close_two));
+	EXPECT_TRUE(survives_each_fault(&scene, "change", grow, shrink));
+	EXPECT_TRUE(survives_each_fault(&scene, "list", list_all, NULL));
+	EXPECT_TRUE(survives_each_fault(&scene, "mmap", map_and_unmap, NULL));
+	EXPECT_TRUE(survives_each_fault(&scene, "join", join_process, leave_process));
+	EXPECT_TRUE(has_sched_state(0, before));
+	EXPECT_TRUE(has_sched_state(thread, before));
+}
+
+TEST_F_TIMEOUT(fault, cannot_keep_a_task_from_ending, 600)
+{
+	struct scene scene = { variant->policy, admit_resident(variant->policy) };
+	struct sched_state before = sched_state(0);
+	bool met = true;
+
+	for (unsigned int nth = 1; met; nth++) {
+		must(admit_two(&scene));
+		must(join(scene.newcomers[0], 0, 0));
+		arm(nth);
+		close_two(&scene);
+		met = disarm();
+		EXPECT_THAT(domain_status().nr_tasks == 1, "fault %u", nth);
+		EXPECT_THAT(has_sched_state(0, before), "fault %u", nth);
+	}
+}
+
+/* A child is a member or an ordinary process, and in the end has what its parent had. */
+TEST_F_TIMEOUT(fault, in_a_members_fork, 600)
+{
+	int task = admit_resident(variant->policy), count = 0;
+	struct sched_state before = sched_state(0);
+	pid_t children[1000];
+	bool met = true;
+
+	must(join(task, 0, 0));
+	for (unsigned int nth = 1; met && nth < ARRAY_SIZE(children); nth++) {
+		pid_t pid;
+
+		arm(nth);
+		pid = fork();
+		if (!pid)
+			sleep_forever(NULL);
+		met = disarm();
+		if (pid > 0)
+			children[count++] = pid;
+	}
+	EXPECT_FALSE(met);
+	must(call(task, MGANG_IOC_END, NULL));
+	for (int i = 0; i < count; i++)
+		EXPECT_TRUE(has_sched_state(children[i], before));
+}
+
+UNTIMED_FIXTURE(afterwards);
+
+TEST_F_TIMEOUT(afterwards, nothing_has_leaked, 600)
+{
+	EXPECT_FALSE(kernel_has_leaked());
+}
+
+TEST_HARNESS_MAIN

@@ -1,0 +1,171 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Time that is taken from an owner is reported, and a member that takes it is stopped.
+ *
+ * suite: kernels=6.1,6.12,6.12-rt cpus=4 cost=12
+ */
+#include "lib/harness.h"
+#include "lib/set.h"
+
+#define T (4 * QUANTUM)
+#define RAIDS 4
+#define RAID (2 * QUANTUM)
+
+POLICY_FIXTURE(theft);
+ADD_VARIANT(theft, pinned, MGANG_POLICY_PINNED);
+ADD_VARIANT(theft, partitioned, MGANG_POLICY_PARTITIONED);
+
+/* On a domain of this one CPU, the victim has too little slack to sit out a raid. */
+#define VICTIM_CPU 3
+static const struct load victim[] = { { "victim", 5 * MS, T, {}, MGANG_JOBS_PERIODIC }, {} };
+
+/* Runs the victim, and takes its CPU at @priority, if any, in every other period. */
+static int raid(struct set *set, enum mgang_policy policy, int priority)
+{
+	struct request request;
+
+	request_init(&request, policy, QUANTUM);
+	request_cpus(&request, 1U << VICTIM_CPU);
+	set_create(set, &request, victim, (2 * RAIDS + 1) * T);
+	set_start(set);
+	if (priority) {
+		set_sched_state(0,
+				(struct sched_state){ SCHED_FIFO, priority, 0, 1U << VICTIM_CPU });
+		for (int i = 0; i < RAIDS; i++) {
+			sleep_until(set->gangs[0]->from + (2 * i + 1) * T + QUANTUM / 4);
+			burn(RAID);
+		}
+		set_sched_state(0, (struct sched_state){ SCHED_OTHER, 0, -20, all_cpus() });
+	}
+	set_wait(set);
+	print_counters(request.tasks[0].fd);
+	return request.tasks[0].fd;
+}
+
+static struct mgang_cpu_status victim_cpu(void)
+{
+	struct mgang_cpu_status cpu;
+
+	list_items(MGANG_LIST_CPUS, 0, &cpu, sizeof(cpu), 1);
+	return cpu;
+}
+
+TEST_F(theft, none_is_reported_without_an_intruder)
+{
+	struct set set;
+	struct mgang_counters counters = task_status(raid(&set, variant->policy, 0)).counters;
+
+	EXPECT_TRUE(all_got_their_due(&set));
+	EXPECT_EQ(0, counters.late_edges);
+	EXPECT_BETWEEN(counters.stolen_ns, 0, RAID / 20);
+	EXPECT_BETWEEN(counters.max_late_ns, 1, domain_status().overhead_ns);
+	EXPECT_GT(victim_cpu().edges, 0);
+	EXPECT_EQ(0, victim_cpu().late_edges);
+}
+
+TEST_F(theft, by_a_higher_priority_is_a_shortfall)
+{
+	struct set set;
+	struct mgang_counters counters = task_status(raid(&set, variant->policy, 90)).counters;
+
+	EXPECT_EQ(RAIDS, set.gangs[0]->late);
+	EXPECT_EQ(RAIDS, counters.misses);
+	EXPECT_EQ(RAIDS, counters.shortfalls);
+	EXPECT_EQ(0, counters.overruns);
+	EXPECT_EQ(0, counters.late_edges);
+	EXPECT_BETWEEN(counters.stolen_ns, RAIDS * RAID / 2, RAIDS * RAID * 11 / 10);
+	EXPECT_EQ(counters.stolen_ns, victim_cpu().stolen_ns);
+}
+
+TEST_F(theft, of_the_dispatchers_time_makes_edges_late)
+{
+	struct set set;
+	struct mgang_counters counters = task_status(raid(&set, variant->policy, 99)).counters;
+	struct mgang_cpu_status cpu = victim_cpu();
+
+	EXPECT_EQ(RAIDS, set.gangs[0]->late);
+	EXPECT_EQ(RAIDS, counters.shortfalls);
+	EXPECT_EQ(0, counters.overruns);
+	EXPECT_GT(counters.late_edges, 0);
+	EXPECT_BETWEEN(counters.max_late_ns, domain_status().overhead_ns, RAID + QUANTUM / 4);
+	EXPECT_BETWEEN(counters.stolen_ns, RAIDS * RAID / 2, RAIDS * RAID * 11 / 10);
+	EXPECT_EQ(counters.late_edges, cpu.late_edges);
+	EXPECT_GE(cpu.max_late_ns, counters.max_late_ns);
+	EXPECT_GE(cpu.total_late_ns, cpu.max_late_ns);
+}
+
+TIMED_FIXTURE(trespass);
+
+FIXTURE_VARIANT(trespass)
+{
+	bool moves;
+	int priority;
+};
+
+ADD_VARIANT(trespass, affinity, .moves = true);
+ADD_VARIANT(trespass, priority, .priority = 90);
+ADD_VARIANT(trespass, both, .moves = true, .priority = 90);
+
+struct trespasser {
+	int task;
+	unsigned int cpus;
+	int priority;
+	atomic_uint orders;
+	atomic_uint done;
+};
+
+static _Noreturn int trespass(void *arg)
+{
+	struct trespasser *self = arg;
+
+	must(join(self->task, 0, 0));
+	for (;; spin_briefly()) {
+		if (self->done == self->orders)
+			continue;
+		if (self->priority)
+			set_policy(0, SCHED_FIFO, self->priority);
+		if (self->cpus)
+			set_affinity(0, self->cpus);
+		self->done++;
+	}
+}
+
+TEST_F(trespass, costs_a_frame_at_most_and_is_barred_the_third_time)
+{
+	static const struct load neighbour[] = { { "neighbour", 5 * 1700 * US, 5 * QUANTUM }, {} };
+	struct trespasser *trespasser = shared_memory(sizeof(*trespasser));
+	const __u64 spell = 6 * QUANTUM + 400 * US;
+	struct request own, request;
+	struct set set;
+	pid_t pid;
+
+	request_init(&request, MGANG_POLICY_PINNED, QUANTUM);
+	set_create(&set, &request, neighbour, 7 * spell);
+	request_init(&own, MGANG_POLICY_PINNED, QUANTUM);
+	request_add(&own, "trespasser", MS, QUANTUM, MGANG_JOBS_NONE);
+	request_admit(&own);
+	trespasser->task = own.tasks[0].fd;
+	trespasser->cpus = variant->moves ? task_cpus(request.tasks[0].fd) : 0;
+	trespasser->priority = variant->priority;
+	pid = spawn(trespass, trespasser);
+	set_start(&set);
+
+	for (unsigned int i = 1; i <= 3; i++) {
+		struct mgang_task_status status;
+
+		trespasser->orders++;
+		sleep_for(spell);
+		status = task_status(trespasser->task);
+		EXPECT_EQ(i, status.counters.trespasses);
+		EXPECT_EQ(i == 3, status.barred);
+		EXPECT_EQ(i < 3, eventually(is_promoted(pid), 2 * QUANTUM));
+	}
+	EXPECT_EQ(0, sched_state(pid).priority);
+	set_wait(&set);
+	EXPECT_GE(gang_least_supply(set.gangs[0], set.from, set.until), neighbour->wcet - QUANTUM);
+
+	must(call(trespasser->task, MGANG_IOC_END, NULL));
+	EXPECT_TRUE(has_sched_state(pid, (struct sched_state){ SCHED_OTHER, 0, 0, all_cpus() }));
+}
+
+TEST_HARNESS_MAIN
