@@ -26,14 +26,14 @@
 #define LONGEST_STRETCH_NS 100000
 
 struct level {
-	_Atomic uint64_t paid_until;
+	atomic_uint_least64_t paid_until;
 	uint64_t step;
 };
 
 struct load {
-	_Atomic int64_t remaining;
-	_Atomic uint64_t opened;
-	_Atomic uint64_t stretch;
+	atomic_int_least64_t remaining;
+	atomic_uint_least64_t opened;
+	atomic_uint_least64_t stretch;
 	atomic_bool cancelled;
 	uint64_t top_speedup;
 	unsigned int nr_levels;
@@ -81,7 +81,7 @@ void load_cancel(struct load *load)
 }
 
 /* Returns what @value was. */
-static uint64_t raise_to(_Atomic uint64_t *value, uint64_t least)
+static uint64_t raise_to(atomic_uint_least64_t *value, uint64_t least)
 {
 	uint64_t old = *value;
 

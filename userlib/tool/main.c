@@ -14,6 +14,8 @@ static const struct command {
 	const char *summary;
 } commands[] = {
 	{ "check", cmd_check, "Say whether a task set fits, and draw its table" },
+	{ "run", cmd_run, "Admit a task set, run it and report" },
+	{ "exec", cmd_exec, "Run one program as a task" },
 	{ "status", cmd_status, "Show the domain, its tasks and their counters" },
 	{ "stop", cmd_stop, "End one task's reservation, or all" },
 	{ "profile", cmd_profile, "Measure a program's work and speedup curve" },
