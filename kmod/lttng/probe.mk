@@ -1,0 +1,41 @@
+# SPDX-License-Identifier: GPL-2.0
+#
+# lttng-probe-mgang.ko. "make" builds it where the sources of lttng-modules are
+# in /usr/src or named with LTTNG_MODULES=; an empty value leaves it out.
+
+LTTNG_MODULES ?= $(shell ls -dv /usr/src/lttng-modules-*/ 2>/dev/null | tail -n 1)
+PROBE := kmod/lttng/lttng-probe-mgang.ko
+PROBE_SOURCES = kmod/trace.h uapi/mgang.h $(wildcard kmod/lttng/*.[ch]) kmod/lttng/Kbuild
+PROBE_FILE = $(dir $(MODULE_FILE))$(notdir $(PROBE))
+INSTALLED += $(PROBE_FILE)
+
+# $(call kbuild_probe,KDIR,FOLDER,LTTNG_MODULES) is one command. DKMS leaves no
+# Module.symvers with the sources; LTTng's symbols then stay open until depmod.
+kbuild_probe = mkdir -p $(2) && cp -rsf "$(CURDIR)/kmod" "$(CURDIR)/uapi" $(2) && \
+	lttng=$$(realpath $(3)) && symbols=$$(ls "$$lttng/src/Module.symvers" 2>/dev/null || :) && \
+	$(MAKE) -C $(1) M="$(abspath $(2))/kmod/lttng" LTTNG_MODULES="$$lttng" \
+		KBUILD_EXTRA_SYMBOLS="$$symbols" KBUILD_MODPOST_WARN=1 \
+		$(if $(WERROR),KCFLAGS=-Werror) modules
+
+# Sources that were merely found may not suit the kernel, and must not stop the build.
+.PHONY: lttng-probe install-lttng-probe
+lttng-probe: kernel-headers
+	+$(Q)rm -f $(BUILD)/lttng/$(PROBE) && \
+		$(call kbuild_probe,$(KDIR),$(BUILD)/lttng,$(LTTNG_MODULES)) \
+		$(if $(filter file,$(origin LTTNG_MODULES)),|| \
+		echo "$(LTTNG_MODULES) does not suit this kernel; mgang will trace with ftrace." >&2)
+
+install-lttng-probe: module lttng-probe
+	$(Q)[ ! -e $(BUILD)/lttng/$(PROBE) ] || \
+		install -D -m 644 $(BUILD)/lttng/$(PROBE) "$(DESTDIR)$(PROBE_FILE)"
+
+ifneq ($(LTTNG_MODULES),)
+all: lttng-probe
+install-module: install-lttng-probe
+endif
+
+$(BUILD)/lttng-6.1/$(PROBE): $(PROBE_SOURCES) $(BUILD)/module-6.1/kernel
+	@selftests/lttng/prepare >/dev/null
+	+$(Q)$(call kbuild_probe,$(call guest_kdir,6.1),$(BUILD)/lttng-6.1,\
+		"$$(selftests/lttng/prepare)/modules")
+	@touch $@

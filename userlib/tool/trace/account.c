@@ -1,0 +1,144 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/* What a task gets, and whether that is its due. */
+#include "analysis.h"
+#include "plan/plan.h"
+
+static __u32 rate(const struct traced_task *task)
+{
+	__u32 width = task->nr_owned - (task->nr_waiting ? task->nr_foreign : 0);
+
+	return width ? task->speedup[min_u64(width, task->nr_speedups) - 1] : 0;
+}
+
+static struct thief culprit(const struct traced_task *task, __u64 end)
+{
+	const struct thief *thief = thieves_blame(&task->thieves, end / task->period);
+
+	return thief ? *thief : (struct thief){};
+}
+
+static void judge(struct traced_task *task, __u64 supply, __u64 start, bool due, struct thief thief)
+{
+	struct worst_window *worst = &task->worst;
+	bool broken = due && supply < task->wcet;
+
+	if (worst->known && broken == worst->broken) {
+		/* C may have changed since, and then the share of it is what compares. */
+		if (task->wcet == worst->wcet ?
+			    supply >= worst->supply :
+			    (double)supply / task->wcet >= (double)worst->supply / worst->wcet)
+			return;
+	} else if (worst->broken) {
+		return;
+	}
+	*worst = (struct worst_window){
+		.known = true,
+		.broken = broken,
+		.supply = supply,
+		.start = start,
+		.wcet = task->wcet,
+		.period = task->period,
+		.culprit = thief,
+	};
+}
+
+static void charge_thieves(struct analysis *analysis, struct traced_task *task, __u64 time)
+{
+	struct observer *observer = analysis->observer;
+	__u64 duration = time - task->settled;
+	struct traced_cpu *cpu;
+
+	for (cpu = LIST_FIRST(&task->cpus); cpu; cpu = LIST_NEXT(cpu, link)) {
+		if (!cpu->foreign)
+			continue;
+		task->stolen += duration;
+		thieves_charge(&task->thieves, cpu->thread ? cpu->thread->tid : 0, cpu->thread_name,
+			       duration, time / task->period);
+		if (observer && observer->theft)
+			observer->theft(observer, cpu, task->settled, time);
+	}
+}
+
+static void settle_until(struct analysis *analysis, struct traced_task *task, __u64 time)
+{
+	struct window *window = &task->window;
+	bool measured = window->measured;
+	__u64 least = window->least;
+
+	if (time <= task->settled)
+		return;
+	task->granted += (time - task->settled) * task->nr_owned;
+	if (task->nr_waiting && task->nr_foreign)
+		charge_thieves(analysis, task, time);
+	task->settled = time;
+	if (!task->active)
+		return;
+
+	window_advance(window, time, rate(task));
+	if (mgang_plan_policy_is_table(task->policy) &&
+	    (window->measured != measured || window->least != least))
+		judge(task, window->least, window->least_start, true,
+		      culprit(task, window->least_start + task->period));
+}
+
+void account_settle(struct analysis *analysis, struct traced_task *task)
+{
+	struct traced_job *job = &task->job;
+
+	/* A deadline is a period after the release, so the window then holds the job's supply. */
+	if (task->active && job->number && job->release >= task->window.from &&
+	    task->settled < job->deadline && job->deadline <= analysis->now) {
+		settle_until(analysis, task, job->deadline);
+		job->supply = task->window.sum;
+		job->measured = true;
+		task->job_culprit = culprit(task, job->deadline);
+	}
+	settle_until(analysis, task, analysis->now);
+}
+
+void account_close_job(struct analysis *analysis, struct traced_task *task)
+{
+	struct observer *observer = analysis->observer;
+	struct traced_job *job = &task->job;
+	bool on_time = job->completion && job->completion <= job->deadline;
+
+	if (!job->number)
+		return;
+	/*
+	 * A job-level policy takes the CPU from a job that is complete, and owes
+	 * nothing for the time in which the task's last job kept this one waiting.
+	 */
+	if (!mgang_plan_policy_is_table(task->policy) && job->measured)
+		judge(task, job->supply, job->release, !on_time && !job->delayed,
+		      task->job_culprit);
+	if (observer && observer->job)
+		observer->job(observer, task);
+	*job = (struct traced_job){};
+}
+
+void account_close_terms(struct analysis *analysis, struct traced_task *task)
+{
+	account_settle(analysis, task);
+	account_close_job(analysis, task);
+	if (task->active)
+		task->departure = analysis->now;
+	task->active = false;
+	window_free(&task->window);
+}
+
+enum promise task_promise(const struct traced_task *task)
+{
+	if (task->worst.broken || task->ended_by_watchdog)
+		return PROMISE_BROKEN;
+	return task->worst.known ? PROMISE_KEPT : PROMISE_UNKNOWN;
+}
+
+enum promise analysis_promise(const struct analysis *analysis)
+{
+	if (analysis->nr_problems)
+		return PROMISE_UNKNOWN;
+	for (size_t i = 0; i < analysis->nr_tasks; i++)
+		if (task_promise(analysis->tasks[i]) == PROMISE_BROKEN)
+			return PROMISE_BROKEN;
+	return analysis->fallbacks ? PROMISE_BROKEN : PROMISE_KEPT;
+}

@@ -1,0 +1,454 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+/* Follows who owns each CPU, who runs there and who waits. account.c draws the conclusions. */
+#include <search.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "analysis.h"
+#include "plan/plan.h"
+
+/* In sched_switch. A thread that was preempted has only a higher bit. */
+#define STATE_ASLEEP 0xff
+#define STATE_EXITED 0x30
+
+/* All that the trees hold starts with its key. */
+static int by_key(const void *left, const void *right)
+{
+	__u64 a = *(const __u64 *)left, b = *(const __u64 *)right;
+
+	return (a > b) - (a < b);
+}
+
+static void *look_up(void *const *tree, __u64 key)
+{
+	void **found = tfind(&key, tree, by_key);
+
+	return found ? *found : NULL;
+}
+
+static void *look_up_or_add(void **tree, __u64 key, size_t size)
+{
+	__u64 *item = look_up(tree, key);
+
+	if (!item) {
+		item = xcalloc(1, size);
+		*item = key;
+		must(tsearch(item, tree, by_key));
+	}
+	return item;
+}
+
+static void forget(void **tree, __u64 key)
+{
+	void *item = look_up(tree, key);
+
+	tdelete(&key, tree, by_key);
+	free(item);
+}
+
+void analysis_problem(struct analysis *analysis, const char *format, ...)
+{
+	va_list args;
+	char *text;
+
+	if (analysis->nr_problems == MAX_PROBLEMS)
+		return;
+	va_start(args, format);
+	text = xvasprintf(format, args);
+	va_end(args);
+
+	for (size_t i = 0; i < analysis->nr_problems; i++) {
+		if (!strcmp(text, analysis->problems[i])) {
+			free(text);
+			return;
+		}
+	}
+	analysis->problems[analysis->nr_problems++] = text;
+}
+
+static void add_duration(struct durations *durations, __u64 ns)
+{
+	durations->min = durations->count++ ? min_u64(durations->min, ns) : ns;
+	durations->max = max_u64(durations->max, ns);
+	durations->sum += ns;
+}
+
+static struct traced_cpu *get_cpu(struct analysis *analysis, __u32 number)
+{
+	if (!analysis->cpus[number]) {
+		analysis->cpus[number] = xcalloc(1, sizeof(struct traced_cpu));
+		analysis->cpus[number]->number = number;
+		analysis->cpus[number]->since = analysis->now;
+	}
+	return analysis->cpus[number];
+}
+
+static struct traced_thread *get_thread(struct analysis *analysis, __u64 tid)
+{
+	return tid ? look_up_or_add(&analysis->threads_by_tid, tid, sizeof(struct traced_thread)) :
+		     NULL;
+}
+
+/* Every change to a CPU, or to the task of its thread, lies between these two. */
+static void begin_change(struct analysis *analysis, struct traced_cpu *cpu)
+{
+	struct observer *observer = analysis->observer;
+
+	if (observer && observer->span && cpu->since < analysis->now)
+		observer->span(observer, cpu, analysis->now);
+	cpu->since = analysis->now;
+	if (!cpu->owner)
+		return;
+	account_settle(analysis, cpu->owner);
+	cpu->owner->nr_owned--;
+	cpu->owner->nr_foreign -= cpu->foreign;
+	LIST_REMOVE(cpu, link);
+}
+
+static void end_change(struct traced_cpu *cpu)
+{
+	if (!cpu->owner)
+		return;
+	cpu->foreign = cpu->switched && !(cpu->thread && cpu->thread->task == cpu->owner);
+	cpu->owner->nr_owned++;
+	cpu->owner->nr_foreign += cpu->foreign;
+	LIST_INSERT_HEAD(&cpu->owner->cpus, cpu, link);
+}
+
+static void set_owner(struct analysis *analysis, struct traced_cpu *cpu, struct traced_task *task)
+{
+	if (task)
+		account_settle(analysis, task);
+	begin_change(analysis, cpu);
+	cpu->owner = task;
+	end_change(cpu);
+}
+
+static void count_waiting(struct analysis *analysis, const struct traced_thread *thread, int sign)
+{
+	if (thread->task && thread->runnable && !thread->cpu) {
+		account_settle(analysis, thread->task);
+		thread->task->nr_waiting += sign;
+	}
+}
+
+static void set_state(struct analysis *analysis, struct traced_thread *thread, bool runnable,
+		      struct traced_cpu *cpu)
+{
+	count_waiting(analysis, thread, -1);
+	thread->runnable = runnable;
+	thread->cpu = cpu;
+	count_waiting(analysis, thread, 1);
+}
+
+static void set_task(struct analysis *analysis, struct traced_thread *thread,
+		     struct traced_task *task)
+{
+	struct traced_cpu *cpu = thread->cpu;
+
+	count_waiting(analysis, thread, -1);
+	if (cpu)
+		begin_change(analysis, cpu);
+	thread->task = task;
+	if (cpu)
+		end_change(cpu);
+	count_waiting(analysis, thread, 1);
+}
+
+static void set_thread(struct analysis *analysis, struct traced_cpu *cpu,
+		       struct traced_thread *thread)
+{
+	begin_change(analysis, cpu);
+	if (cpu->thread)
+		set_state(analysis, cpu->thread, false, NULL);
+	cpu->thread = thread;
+	cpu->switched = true;
+	end_change(cpu);
+}
+
+/*
+ * A thread that is not its process's leader takes the leader's id in execve(), so
+ * the one that leaves a CPU need not be the one that was seen to arrive.
+ */
+static void on_switch(struct analysis *analysis, const struct event *event)
+{
+	struct traced_cpu *cpu = get_cpu(analysis, event->on_cpu);
+	struct traced_thread *prev = get_thread(analysis, event->prev_tid);
+	struct traced_thread *next = get_thread(analysis, event->tid);
+
+	if (next && next->cpu)
+		set_thread(analysis, next->cpu, NULL);
+	set_thread(analysis, cpu, next);
+	snprintf(cpu->thread_name, COMM_SIZE, "%.*s", COMM_SIZE - 1, next ? event->name : "idle");
+	if (next)
+		set_state(analysis, next, true, cpu);
+
+	/* Two CPUs can stamp a migration in the wrong order; the thread then runs on. */
+	if (!prev || prev->cpu)
+		return;
+	set_state(analysis, prev, !(event->prev_state & STATE_ASLEEP), NULL);
+	if (event->prev_state & STATE_EXITED)
+		forget(&analysis->threads_by_tid, prev->tid);
+}
+
+static void on_domain(struct analysis *analysis, const struct event *event)
+{
+	if (!mgang_plan_policy_name(event->policy)) {
+		analysis_problem(analysis, "policy %llu is newer than this tool", event->policy);
+		return;
+	}
+	analysis->quantum = event->quantum;
+	analysis->overhead = event->overhead;
+	analysis->policy = event->policy;
+	for (__u32 i = 0; i < event->nr_list; i++)
+		if (event->list[i] <= MAX_CPU_NUMBER)
+			get_cpu(analysis, event->list[i])->in_domain = true;
+}
+
+static struct traced_task *add_task(struct analysis *analysis, __u64 id)
+{
+	struct traced_task *task = look_up_or_add(&analysis->tasks_by_id, id, sizeof(*task));
+
+	/* The room doubles whenever the count reaches a power of two. */
+	if (!(analysis->nr_tasks & (analysis->nr_tasks - 1)))
+		analysis->tasks = xreallocarray(analysis->tasks, 2 * analysis->nr_tasks,
+						sizeof(struct traced_task *));
+	task->index = analysis->nr_tasks;
+	task->arrival = analysis->now;
+	analysis->tasks[analysis->nr_tasks++] = task;
+	forget(&analysis->strangers, id);
+	return task;
+}
+
+static void on_admit(struct analysis *analysis, const struct event *event)
+{
+	static const __u32 sequential = MGANG_UNIT;
+	struct traced_task *task = look_up(&analysis->tasks_by_id, event->task);
+	__u64 from = max_u64(event->start, analysis->now);
+
+	if (!analysis->quantum || !event->wcet || !event->period) {
+		analysis_problem(analysis, "task %llu has no domain or no terms", event->task);
+		return;
+	}
+	if (task && task->active && task->start == event->start)
+		return;
+	if (task)
+		account_close_terms(analysis, task);
+	else
+		task = add_task(analysis, event->task);
+
+	/* For a task that is older than the trace, its members and CPUs are yet to be told. */
+	if (event->start < analysis->first_time)
+		from += analysis->quantum;
+	memcpy(task->name, event->name, sizeof(task->name));
+	task->wcet = event->wcet;
+	task->period = event->period;
+	task->start = event->start;
+	task->policy = analysis->policy;
+	task->nr_speedups = event->nr_list ?: 1;
+	task->speedup = xreallocarray(task->speedup, task->nr_speedups, sizeof(__u32));
+	memcpy(task->speedup, event->nr_list ? event->list : &sequential,
+	       task->nr_speedups * sizeof(__u32));
+	task->settled = analysis->now;
+	task->active = true;
+	window_init(&task->window, from, task->period);
+	if (!analysis->first_promise)
+		analysis->first_promise = from;
+}
+
+static void on_grant(struct analysis *analysis, struct traced_task *task, const struct event *event)
+{
+	struct traced_cpu *cpu = get_cpu(analysis, event->cpu);
+	__u64 late = elapsed(event->planned, event->actual);
+
+	/* Told again, for the sake of another tracer. */
+	if (cpu->owner == task)
+		return;
+	set_owner(analysis, cpu, task);
+	cpu->granted = true;
+	task->grants++;
+	task->migrations += !!event->migrated;
+	task->late_edges += late > analysis->overhead;
+	add_duration(&task->lateness, late);
+}
+
+static void on_release(struct analysis *analysis, struct traced_task *task,
+		       const struct event *event)
+{
+	bool delayed = task->job.number &&
+		       (!task->job.completion || task->job.completion > event->release);
+
+	account_close_job(analysis, task);
+	task->releases++;
+	task->job = (struct traced_job){
+		.number = event->job,
+		.release = event->release,
+		.deadline = event->deadline,
+		.delayed = delayed,
+	};
+	if (!analysis->first_release)
+		analysis->first_release = event->release;
+}
+
+static void on_job_event(struct analysis *analysis, struct traced_task *task,
+			 const struct event *event)
+{
+	struct traced_job earlier = {};
+	struct traced_job *job = event->job == task->job.number ? &task->job : &earlier;
+
+	account_settle(analysis, task);
+	if (event->type == EVENT_RELEASE) {
+		on_release(analysis, task, event);
+	} else if (event->type == EVENT_COMPLETE) {
+		task->jobs++;
+		job->completion = event->actual;
+		add_duration(&task->response, elapsed(event->release, event->actual));
+	} else if (event->type == EVENT_MISS) {
+		task->misses++;
+		job->missed = true;
+		analysis->first_miss = analysis->first_miss ?: event->deadline;
+	} else {
+		task->overruns++;
+		job->overran = true;
+	}
+}
+
+static void on_task_event(struct analysis *analysis, const struct event *event)
+{
+	struct traced_task *task = look_up(&analysis->tasks_by_id, event->task);
+	struct traced_thread *thread;
+
+	if (!task) {
+		if (analysis->now >= analysis->complete_from)
+			look_up_or_add(&analysis->strangers, event->task, sizeof(__u64));
+		return;
+	}
+
+	switch (event->type) {
+	case EVENT_END:
+		task->ended_by_watchdog |= event->reason == MGANG_END_WATCHDOG;
+		account_close_terms(analysis, task);
+		break;
+	case EVENT_GRANT:
+		on_grant(analysis, task, event);
+		break;
+	case EVENT_WITHDRAW:
+		task->preemptions += event->reason == MGANG_WITHDRAW_PREEMPT;
+		if (get_cpu(analysis, event->cpu)->owner == task)
+			set_owner(analysis, analysis->cpus[event->cpu], NULL);
+		break;
+	case EVENT_JOIN:
+	case EVENT_LEAVE:
+		thread = event->type == EVENT_JOIN ? get_thread(analysis, event->tid) :
+						     look_up(&analysis->threads_by_tid, event->tid);
+		if (thread && (event->type == EVENT_JOIN || thread->task == task))
+			set_task(analysis, thread, event->type == EVENT_JOIN ? task : NULL);
+		break;
+	case EVENT_TRESPASS:
+		task->trespasses++;
+		break;
+	default:
+		on_job_event(analysis, task, event);
+	}
+}
+
+void analysis_take(struct analysis *analysis, const struct event *event)
+{
+	struct traced_thread *thread;
+
+	analysis->now = max_u64(analysis->now, event->time);
+
+	switch (event->type) {
+	case EVENT_SWITCH:
+		on_switch(analysis, event);
+		break;
+	case EVENT_WAKEUP:
+	case EVENT_WAKEUP_NEW:
+		thread = get_thread(analysis, event->tid);
+		if (thread)
+			set_state(analysis, thread, true, thread->cpu);
+		break;
+	case EVENT_DOMAIN:
+		on_domain(analysis, event);
+		break;
+	case EVENT_ADMIT:
+		on_admit(analysis, event);
+		break;
+	case EVENT_REFUSE:
+		analysis->refusals++;
+		break;
+	case EVENT_TABLE:
+		analysis->tables++;
+		break;
+	case EVENT_FALLBACK:
+		analysis->fallbacks++;
+		analysis->fallback_cpu = event->cpu;
+		analysis->fallback_stalled = event->stalled;
+		break;
+	default:
+		on_task_event(analysis, event);
+	}
+}
+
+void analysis_finish(struct analysis *analysis)
+{
+	bool judged;
+
+	analysis_flush(analysis);
+	for (__u32 i = 0; i <= MAX_CPU_NUMBER; i++) {
+		struct traced_cpu *cpu = analysis->cpus[i];
+
+		if (cpu)
+			set_owner(analysis, cpu, NULL);
+		if (cpu && cpu->granted && !cpu->switched)
+			analysis_problem(analysis, "the trace never shows what ran on CPU %u", i);
+	}
+
+	judged = analysis->fallbacks;
+	for (size_t i = 0; i < analysis->nr_tasks; i++) {
+		account_close_terms(analysis, analysis->tasks[i]);
+		thieves_sort(&analysis->tasks[i]->thieves);
+		judged |= task_promise(analysis->tasks[i]) != PROMISE_UNKNOWN;
+	}
+
+	if (analysis->strangers)
+		analysis_problem(
+			analysis,
+			"a task's admission is missing; a late tracer needs \"mgang trace state\"");
+	else if (!analysis->nr_tasks && !analysis->nr_problems)
+		analysis_problem(analysis, "no task was admitted while the trace was recorded");
+	else if (!judged && !analysis->nr_problems)
+		analysis_problem(analysis, "the trace holds no whole period of any task");
+}
+
+struct analysis *analysis_new(struct observer *observer)
+{
+	struct analysis *analysis = xcalloc(1, sizeof(*analysis));
+
+	analysis->observer = observer;
+	return analysis;
+}
+
+static void free_task(void *item)
+{
+	struct traced_task *task = item;
+
+	window_free(&task->window);
+	free(task->thieves.list);
+	free(task->speedup);
+	free(task);
+}
+
+void analysis_free(struct analysis *analysis)
+{
+	for (size_t i = 0; i < CPU_NUMBERS; i++)
+		free(analysis->cpus[i]);
+	for (size_t i = 0; i < analysis->nr_problems; i++)
+		free(analysis->problems[i]);
+	tdestroy(analysis->tasks_by_id, free_task);
+	tdestroy(analysis->threads_by_tid, free);
+	tdestroy(analysis->strangers, free);
+	free(analysis->tasks);
+	free(analysis);
+}

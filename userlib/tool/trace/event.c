@@ -1,0 +1,65 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+#include <stdio.h>
+#include <string.h>
+
+#include "event.h"
+
+/* clang-format off */
+#define NUMBER(member) { #member, FIELD_NUMBER, offsetof(struct event, member), NULL }
+#define TIME(member) { #member "_ns", FIELD_NUMBER, offsetof(struct event, member), NULL }
+#define THREAD(prefix, member) \
+	{ prefix "pid", FIELD_NUMBER, offsetof(struct event, member), prefix "tid" }
+#define NAME(field) { field, FIELD_NAME, 0, NULL }
+#define LIST(field) { field, FIELD_LIST, 0, NULL }
+#define JOB_FIELDS { NUMBER(task), NUMBER(job), TIME(release), TIME(deadline), TIME(actual) }
+
+const struct event_format event_formats[NR_EVENT_TYPES] = {
+	[EVENT_SWITCH] = { "sched", "sched_switch",
+		{ THREAD("prev_", prev_tid), NUMBER(prev_state), THREAD("next_", tid),
+		  NAME("next_comm") } },
+	[EVENT_WAKEUP] = { "sched", "sched_wakeup", { THREAD("", tid) } },
+	[EVENT_WAKEUP_NEW] = { "sched", "sched_wakeup_new", { THREAD("", tid) } },
+	[EVENT_DOMAIN] = { "mgang", "mgang_domain",
+		{ TIME(quantum), TIME(overhead), NUMBER(policy), LIST("cpus") } },
+	[EVENT_ADMIT] = { "mgang", "mgang_admit",
+		{ NUMBER(task), TIME(wcet), TIME(period), TIME(start), NAME("name"),
+		  LIST("speedup") } },
+	[EVENT_REFUSE] = { "mgang", "mgang_refuse", {} },
+	[EVENT_END] = { "mgang", "mgang_end", { NUMBER(task), NUMBER(reason) } },
+	[EVENT_TABLE] = { "mgang", "mgang_table", {} },
+	[EVENT_GRANT] = { "mgang", "mgang_grant",
+		{ NUMBER(task), NUMBER(cpu), TIME(planned), TIME(actual), NUMBER(migrated) } },
+	[EVENT_WITHDRAW] = { "mgang", "mgang_withdraw",
+		{ NUMBER(task), NUMBER(cpu), TIME(planned), TIME(actual), NUMBER(reason) } },
+	[EVENT_RELEASE] = { "mgang", "mgang_job_release", JOB_FIELDS },
+	[EVENT_COMPLETE] = { "mgang", "mgang_job_complete", JOB_FIELDS },
+	[EVENT_MISS] = { "mgang", "mgang_job_miss", JOB_FIELDS },
+	[EVENT_OVERRUN] = { "mgang", "mgang_job_overrun", JOB_FIELDS },
+	[EVENT_JOIN] = { "mgang", "mgang_join", { NUMBER(task), NUMBER(tid) } },
+	[EVENT_LEAVE] = { "mgang", "mgang_leave", { NUMBER(task), NUMBER(tid) } },
+	[EVENT_TRESPASS] = { "mgang", "mgang_trespass", { NUMBER(task), NUMBER(tid) } },
+	[EVENT_FALLBACK] = { "mgang", "mgang_fallback", { NUMBER(cpu), TIME(stalled) } },
+};
+
+/* clang-format on */
+
+int event_type_named(const char *name)
+{
+	for (int type = 0; name && type < NR_EVENT_TYPES; type++)
+		if (!strcmp(name, event_formats[type].name))
+			return type;
+	return -1;
+}
+
+void event_set_number(struct event *event, const struct event_field *field, __u64 value)
+{
+	memcpy((char *)event + field->offset, &value, sizeof(value));
+}
+
+void event_set_name(struct event *event, const char *name, size_t size)
+{
+	size_t length = strnlen(name, min_u64(size, sizeof(event->name) - 1));
+
+	memcpy(event->name, name, length);
+	event->name[length] = '\0';
+}

@@ -1,0 +1,125 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+/* Trace events in one form, whichever tracer recorded them. kmod/trace.h describes them. */
+#ifndef MGANG_TRACE_EVENT_H
+#define MGANG_TRACE_EVENT_H
+
+#include "tool.h"
+
+#define COMM_SIZE 16
+
+enum event_type {
+	EVENT_SWITCH,
+	EVENT_WAKEUP,
+	EVENT_WAKEUP_NEW,
+	EVENT_DOMAIN,
+	EVENT_ADMIT,
+	EVENT_REFUSE,
+	EVENT_END,
+	EVENT_TABLE,
+	EVENT_GRANT,
+	EVENT_WITHDRAW,
+	EVENT_RELEASE,
+	EVENT_COMPLETE,
+	EVENT_MISS,
+	EVENT_OVERRUN,
+	EVENT_JOIN,
+	EVENT_LEAVE,
+	EVENT_TRESPASS,
+	EVENT_FALLBACK,
+	NR_EVENT_TYPES,
+};
+
+/**
+ * struct event - one event
+ * @type: says which of the other fields it has
+ * @on_cpu: the CPU that recorded it
+ * @time: when it was recorded, on CLOCK_MONOTONIC
+ * @task: the id of its task
+ * @tid: the thread that wakes, joins or leaves, or that is switched to
+ * @cpu: the CPU that is granted, withdrawn or stalled
+ * @actual: when a grant, a withdrawal or a job's event took effect
+ * @reason: for an end or a withdrawal
+ * @name: of a task, or of the thread that is switched to
+ * @list: a domain's CPUs or a task's curve; allocated, and freed by the receiver
+ * @nr_list: length of @list
+ */
+struct event {
+	enum event_type type;
+	__u32 on_cpu;
+	__u64 time;
+	__u64 task;
+	__u64 tid;
+	__u64 cpu;
+	__u64 actual;
+	__u64 reason;
+	union {
+		struct {
+			__u64 prev_tid, prev_state;
+		};
+		struct {
+			__u64 quantum, overhead, policy;
+		};
+		struct {
+			__u64 wcet, period, start;
+		};
+		struct {
+			__u64 planned, migrated;
+		};
+		struct {
+			__u64 job, release, deadline;
+		};
+		__u64 stalled;
+	};
+	char name[MGANG_NAME_SIZE];
+	__u32 *list;
+	__u32 nr_list;
+};
+
+enum field_kind {
+	FIELD_NUMBER,
+	FIELD_NAME,
+	FIELD_LIST
+};
+
+/* @offset is that of a number in &struct event; @lttng_name is set where LTTng's differs. */
+struct event_field {
+	const char *name;
+	enum field_kind kind;
+	size_t offset;
+	const char *lttng_name;
+};
+
+#define MAX_EVENT_FIELDS 8
+
+/* @fields are those that the tool reads, and end at one without a name. */
+struct event_format {
+	const char *system;
+	const char *name;
+	struct event_field fields[MAX_EVENT_FIELDS];
+};
+
+extern const struct event_format event_formats[NR_EVENT_TYPES];
+
+/* Returns the &enum event_type, or -1 for an event that the tool does not know. */
+int event_type_named(const char *name);
+void event_set_number(struct event *event, const struct event_field *field, __u64 value);
+/* @name need not end within @size bytes. */
+void event_set_name(struct event *event, const char *name, size_t size);
+
+static inline __u64 min_u64(__u64 a, __u64 b)
+{
+	return a < b ? a : b;
+}
+
+static inline __u64 max_u64(__u64 a, __u64 b)
+{
+	return a > b ? a : b;
+}
+
+/* The time from @earlier to @later, or 0 if they are the other way round. */
+static inline __u64 elapsed(__u64 earlier, __u64 later)
+{
+	return later > earlier ? later - earlier : 0;
+}
+
+#endif
