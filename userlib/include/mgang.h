@@ -384,6 +384,8 @@ int mgang_task_admit(const struct mgang_task_spec *spec, struct mgang_task **tas
 
 /* The environment variable that holds the number of a handed-down descriptor. */
 #define MGANG_TASK_FD_ENV "MGANG_TASK_FD"
+/* The one in which the mgang tool says how many threads a task can run at once. */
+#define MGANG_THREADS_ENV "MGANG_THREADS"
 
 /**
  * mgang_task_inherit() - take over the task that the mgang tool handed down
@@ -565,7 +567,8 @@ int mgang_job_release(struct mgang_task *task, uint64_t *time_ns);
  * mgang_pool_new() - start the threads of a malleable parallel loop
  * @task: the task that they join, or NULL to leave them as they are born
  * @nr_threads: threads that share a loop, the calling one among them. 0 stands
- *	for the k + 1 that @task can use, or with no task for the caller's CPUs.
+ *	for the k + 1 that @task can use; with no task, for MGANG_THREADS if that
+ *	is set, or else for the caller's CPUs.
  * @pool: receives the handle
  *
  * The calling thread joins @task too. The others block all signals and have

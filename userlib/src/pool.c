@@ -38,10 +38,17 @@
 struct loop {
 	mgang_loop_fn body;
 	void *arg;
-	const struct mgang_hooks *hooks;
 	size_t count;
 	size_t chunk;
 	bool shrinking;
+};
+
+/* A body wrapped in hooks, so that loops without them need not look for any. */
+struct hooked {
+	mgang_loop_fn body;
+	void *arg;
+	const struct mgang_hooks *hooks;
+	uint64_t task_id;
 };
 
 struct worker {
@@ -94,30 +101,27 @@ static void wake(atomic_uint *word, int threads)
 	syscall(SYS_futex, word, FUTEX_WAKE_PRIVATE, threads);
 }
 
-static void run_chunk(const struct mgang_pool *pool, const struct loop *loop, size_t begin,
-		      size_t end, unsigned int thread)
+static void run_hooked(void *arg, size_t begin, size_t end, unsigned int thread)
 {
-	if (loop->hooks->chunk_begin)
-		loop->hooks->chunk_begin(pool->task_id, begin, end);
-	loop->body(loop->arg, begin, end, thread);
-	if (loop->hooks->chunk_end)
-		loop->hooks->chunk_end(pool->task_id, begin, end);
+	const struct hooked *hooked = arg;
+
+	if (hooked->hooks->chunk_begin)
+		hooked->hooks->chunk_begin(hooked->task_id, begin, end);
+	hooked->body(hooked->arg, begin, end, thread);
+	if (hooked->hooks->chunk_end)
+		hooked->hooks->chunk_end(hooked->task_id, begin, end);
 }
 
 /* Counting chunks, not iterations, keeps the counter from wrapping. */
 static void run_equal_chunks(struct mgang_pool *pool, unsigned int thread)
 {
 	const struct loop loop = pool->loop;
-	size_t last = (loop.count - 1) / loop.chunk;
+	size_t last = (loop.count - 1) / loop.chunk, i;
 
-	for (;;) {
-		size_t i = atomic_fetch_add_explicit(&pool->next, 1, memory_order_relaxed);
-		size_t begin = i * loop.chunk;
-
-		if (i > last)
-			return;
-		run_chunk(pool, &loop, begin, i == last ? loop.count : begin + loop.chunk, thread);
-	}
+	while ((i = atomic_fetch_add_explicit(&pool->next, 1, memory_order_relaxed)) < last)
+		loop.body(loop.arg, i * loop.chunk, (i + 1) * loop.chunk, thread);
+	if (i == last)
+		loop.body(loop.arg, i * loop.chunk, loop.count, thread);
 }
 
 static void run_shrinking_chunks(struct mgang_pool *pool, unsigned int thread)
@@ -132,7 +136,7 @@ static void run_shrinking_chunks(struct mgang_pool *pool, unsigned int thread)
 
 		if (!atomic_compare_exchange_weak(&pool->next, &begin, end))
 			continue;
-		run_chunk(pool, &loop, begin, end, thread);
+		loop.body(loop.arg, begin, end, thread);
 		begin = atomic_load(&pool->next);
 	}
 }
@@ -205,6 +209,7 @@ int mgang_pool_for(struct mgang_pool *pool, size_t count, size_t chunk, mgang_lo
 		   void *arg)
 {
 	size_t parts = LEAST_CHUNKS_PER_THREAD * mgang_pool_threads(pool);
+	struct hooked hooked = { body, arg, mgang_current_hooks(), pool->task_id };
 	size_t helpers;
 
 	if (!count)
@@ -214,11 +219,14 @@ int mgang_pool_for(struct mgang_pool *pool, size_t count, size_t chunk, mgang_lo
 	pool->loop = (struct loop){
 		.body = body,
 		.arg = arg,
-		.hooks = mgang_current_hooks(),
 		.count = count,
 		.chunk = chunk ? chunk : (count - 1) / parts + 1,
 		.shrinking = !chunk,
 	};
+	if (hooked.hooks->chunk_begin || hooked.hooks->chunk_end) {
+		pool->loop.body = run_hooked;
+		pool->loop.arg = &hooked;
+	}
 	atomic_store(&pool->next, 0);
 	atomic_store(&pool->gate, GATE_OPEN);
 
@@ -242,6 +250,8 @@ unsigned int mgang_pool_threads(const struct mgang_pool *pool)
 
 static int default_threads(struct mgang_task *task)
 {
+	const char *told = secure_getenv(MGANG_THREADS_ENV);
+	long threads = told ? strtol(told, NULL, 10) : 0;
 	struct mgang_task_status status = { 0 };
 	cpu_set_t cpus[8];
 	int err;
@@ -251,6 +261,8 @@ static int default_threads(struct mgang_task *task)
 		err = mgang_task_get_status(task, &status);
 		return err ? err : (int)status.k + 1;
 	}
+	if (threads > 0 && threads <= MGANG_MAX_THREADS)
+		return threads;
 	if (sched_getaffinity(0, sizeof(cpus), cpus))
 		return -errno;
 	err = CPU_COUNT_S(sizeof(cpus), cpus);
@@ -324,8 +336,6 @@ int mgang_pool_new(struct mgang_task *task, unsigned int nr_threads, struct mgan
 	created = memset(memory, 0, size);
 	created->task_id = task ? task->id : 0;
 
-	/* Fault in the code and data of the hooks before the first loop. */
-	mgang_current_hooks();
 	err = start_workers(created, nr_threads - 1);
 	if (!err && task)
 		err = join_all(created, task);

@@ -167,7 +167,7 @@ static void set_number(const char *name, unsigned int number, bool overwrite)
 
 void gang_environment(unsigned int threads)
 {
-	set_number("MGANG_THREADS", threads, true);
+	set_number(MGANG_THREADS_ENV, threads, true);
 	set_number("OMP_NUM_THREADS", threads, false);
 	setenv("OMP_DYNAMIC", "false", false);
 	setenv("OMP_WAIT_POLICY", "passive", false);

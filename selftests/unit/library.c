@@ -1,0 +1,83 @@
+// SPDX-License-Identifier: GPL-2.0
+// suite: quick cost=1
+/* What the library decides without the module. */
+#include <mgang.h>
+
+#include "kselftest_harness.h"
+
+#define MS 1000000ULL
+
+TEST(a_request_refuses_what_it_cannot_hold)
+{
+	static const uint32_t curve[MGANG_MAX_SPEEDUPS + 1];
+	struct mgang_task_spec spec = { .wcet_ns = MS, .period_ns = 2 * MS };
+	char name[MGANG_NAME_SIZE + 1] = "";
+	struct mgang_request *request;
+	const struct mgang_refusal *why;
+
+	ASSERT_EQ(0, mgang_request_new(&request));
+	why = mgang_request_refusal(request);
+	EXPECT_EQ(-EINVAL, mgang_request_add(request, &spec));
+	EXPECT_EQ(MGANG_REASON_NAME, why->reason);
+	spec.name = memset(name, 'x', MGANG_NAME_SIZE);
+	EXPECT_EQ(-EINVAL, mgang_request_add(request, &spec));
+	spec.name++;
+
+	spec.nr_speedups = 1;
+	EXPECT_EQ(-EINVAL, mgang_request_add(request, &spec));
+	spec.speedup = curve;
+	spec.nr_speedups = ARRAY_SIZE(curve);
+	EXPECT_EQ(-EINVAL, mgang_request_add(request, &spec));
+	EXPECT_EQ(MGANG_REASON_CURVE_LENGTH, why->reason);
+	spec.nr_speedups = 1;
+	spec.reserved[3] = 1;
+	EXPECT_EQ(-EINVAL, mgang_request_add(request, &spec));
+	spec.reserved[3] = 0;
+
+	for (int i = 0; i < MGANG_MAX_TASKS; i++)
+		ASSERT_EQ(i, mgang_request_add(request, &spec));
+	EXPECT_EQ(-E2BIG, mgang_request_add(request, &spec));
+	EXPECT_EQ(MGANG_REASON_TOO_MANY, why->reason);
+	EXPECT_EQ(NULL, mgang_request_take(request, 0));
+	EXPECT_EQ(-EINVAL, mgang_request_set_cpus(request, curve, 0));
+	EXPECT_EQ(-EINVAL, mgang_request_set_cpus(request, curve, MGANG_MAX_CPUS + 1));
+	mgang_request_free(request);
+}
+
+TEST(only_a_task_is_inherited)
+{
+	static const char *const values[] = { "", "x", "1x", "-1", "1", "900", "99999999999" };
+	struct mgang_task *task;
+
+	unsetenv(MGANG_TASK_FD_ENV);
+	EXPECT_EQ(-ENOENT, mgang_task_inherit(&task));
+	for (size_t i = 0; i < ARRAY_SIZE(values); i++) {
+		setenv(MGANG_TASK_FD_ENV, values[i], 1);
+		EXPECT_EQ(-EBADF, mgang_task_inherit(&task));
+	}
+}
+
+TEST(a_reserve_must_exceed_what_is_withheld)
+{
+	struct mgang_throttling stock = { .rt_ppm = 50000, .fair_ppm = 50000 };
+	struct mgang_throttling fair = { .rt_ppm = 10000, .fair_ppm = 200000 };
+	struct mgang_throttling lifted = {};
+
+	EXPECT_EQ(100001, mgang_throttling_reserve(&stock, 2 * MS, 0));
+	EXPECT_EQ(110000, mgang_throttling_reserve(&stock, 2 * MS, 10000));
+	EXPECT_EQ(140000, mgang_throttling_reserve(&stock, 2 * MS, 100000));
+	EXPECT_EQ(2100000, mgang_throttling_reserve(&fair, 10 * MS, 100000));
+	EXPECT_EQ(0, mgang_throttling_reserve(&lifted, 2 * MS, 100000));
+}
+
+TEST(every_reason_has_its_own_text)
+{
+	for (uint32_t reason = 0; reason <= MGANG_REASON_OVERHEAD; reason++) {
+		ASSERT_NE(NULL, mgang_reason_text(reason));
+		EXPECT_STRNE(mgang_reason_text(UINT32_MAX), mgang_reason_text(reason));
+		for (uint32_t other = 0; other < reason; other++)
+			EXPECT_STRNE(mgang_reason_text(other), mgang_reason_text(reason));
+	}
+}
+
+TEST_HARNESS_MAIN
