@@ -35,7 +35,7 @@ install-module: install-lttng-probe
 endif
 
 $(BUILD)/lttng-6.1/$(PROBE): $(PROBE_SOURCES) $(BUILD)/module-6.1/kernel
-	@selftests/lttng/prepare >/dev/null
+	@selftests/trace/lttng-prepare >/dev/null
 	+$(Q)$(call kbuild_probe,$(call guest_kdir,6.1),$(BUILD)/lttng-6.1,\
-		"$$(selftests/lttng/prepare)/modules")
+		"$$(selftests/trace/lttng-prepare)/modules")
 	@touch $@

@@ -1,0 +1,81 @@
+#!/bin/sh
+# SPDX-License-Identifier: GPL-2.0
+#
+# usage: scenes.sh SCENE...
+#
+# The guest's half of guest.sh. Each scene leaves its trace in out/SCENE, and its
+# output and status beside it.
+# shellcheck disable=SC2016,SC2317 # inner shells expand these; scenes are called by name
+
+record() {
+	mgang trace record -o "out/$scene" "$@"
+}
+
+until_admitted() {
+	until mgang status --json | grep -q '"name"'; do sleep 0.005; done
+}
+
+scene_events() {
+	record -- trace-scene events
+}
+
+scene_run() {
+	record -- mgang run set.json --duration 100ms --hogs --json
+}
+
+scene_edf() {
+	record -- mgang run set.json --duration 100ms --hogs --json --policy edf-us --cpus 0-3 \
+		--demand small=300%
+}
+
+# SCHED_DEADLINE threads take no affinity, so the domain has every CPU.
+scene_intruder() {
+	record -- sh -c 'mgang run full.json --duration 150ms & sleep 0.1; trace-scene intruder; wait'
+}
+
+scene_late() {
+	mgang run set.json --duration 10s >/dev/null &
+	until_admitted
+	record -- sleep 0.05
+	mgang stop >/dev/null
+	wait
+}
+
+scene_stall() {
+	watchdog=/sys/module/mgang/parameters/watchdog_ms
+	before=$(cat $watchdog)
+	echo 20 >$watchdog
+	record -- trace-scene stall
+	echo "$before" >$watchdog
+}
+
+# Whoever empties the buffers is held up while they fill.
+scene_lost() {
+	record --buffer 16 -- sh -c 'readers="$PPID $(pidof lttng-consumerd)"
+		kill -STOP $readers; trace-scene events; trace-scene events; kill -CONT $readers'
+}
+
+scene_killed() {
+	record -- sh -c 'trace-scene events; sleep 0.2; kill -KILL $PPID'
+	rmdir /sys/kernel/tracing/instances/*
+}
+
+scene_ust() {
+	record --ust -- sh -c 'mgang run set.json --duration 30ms >/dev/null; filter 2>&1 | :'
+}
+
+scene_by_hand() {
+	lttng-sessiond --daemonize --kmod-probes=sched,mgang &&
+		lttng create by-hand --output="$PWD/out/$scene" >&2 &&
+		lttng enable-event --kernel 'mgang_*,sched_switch,sched_wakeup,sched_wakeup_new' >&2 &&
+		lttng start >&2 || return
+	trace-scene events
+	lttng destroy >&2
+	mgang trace report --json "out/$scene" >"out/$scene.report"
+}
+
+for scene; do
+	"scene_$scene" >"out/$scene.out" 2>"out/$scene.err"
+	echo $? >"out/$scene.status"
+	echo "$scene $(cat /proc/uptime)" >&2
+done
