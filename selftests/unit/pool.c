@@ -144,11 +144,17 @@ TEST_F(pool, a_loop_inside_a_loop_is_refused)
 	EXPECT_EQ(100, nested.refused);
 }
 
-static void use_stack(void *arg, size_t begin, size_t end, unsigned int thread)
+static __attribute__((__noinline__)) void go_deep(void)
 {
 	char deep[128 * 1024];
 
-	explicit_bzero(deep, thread ? sizeof(deep) : 0);
+	explicit_bzero(deep, sizeof(deep));
+}
+
+static void use_stack(void *arg, size_t begin, size_t end, unsigned int thread)
+{
+	if (thread)
+		go_deep();
 	*(atomic_uint *)arg |= 1U << thread;
 	sched_yield();
 }

@@ -5,7 +5,6 @@
 /* Left to the dynamic linker, so that LD_PRELOAD can supply it. */
 #pragma weak mgang_default_hooks
 
-static const struct mgang_hooks none;
 static const struct mgang_hooks *current = &mgang_default_hooks;
 
 void mgang_set_hooks(const struct mgang_hooks *hooks)
@@ -15,7 +14,5 @@ void mgang_set_hooks(const struct mgang_hooks *hooks)
 
 const struct mgang_hooks *mgang_current_hooks(void)
 {
-	const struct mgang_hooks *hooks = __atomic_load_n(&current, __ATOMIC_ACQUIRE);
-
-	return hooks ? hooks : &none;
+	return __atomic_load_n(&current, __ATOMIC_ACQUIRE);
 }

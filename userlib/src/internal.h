@@ -38,7 +38,7 @@ static inline int call(int fd, unsigned long command, void *arg)
 /* Checks a spec's reserved fields, and points @terms at its curve. */
 MGANG_HIDDEN int mgang_spec_terms(const struct mgang_task_spec *spec, struct mgang_terms *terms);
 
-/* Never NULL. */
+/* NULL if there are none. */
 MGANG_HIDDEN const struct mgang_hooks *mgang_current_hooks(void);
 
 #endif

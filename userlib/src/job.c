@@ -70,7 +70,7 @@ static void end_open_job(struct mgang_task *task)
 {
 	const struct mgang_hooks *hooks = mgang_current_hooks();
 
-	if (task->job_open && hooks->job_end)
+	if (task->job_open && hooks && hooks->job_end)
 		hooks->job_end(task->id, &task->job);
 	task->job_open = false;
 }
@@ -88,7 +88,7 @@ static int next_job(struct mgang_task *task, uint32_t flags, struct mgang_job *j
 	task->job = next;
 	task->job_open = true;
 	hooks = mgang_current_hooks();
-	if (hooks->job_begin)
+	if (hooks && hooks->job_begin)
 		hooks->job_begin(task->id, &next);
 	if (job)
 		*job = next;

@@ -223,7 +223,7 @@ int mgang_pool_for(struct mgang_pool *pool, size_t count, size_t chunk, mgang_lo
 		.chunk = chunk ? chunk : (count - 1) / parts + 1,
 		.shrinking = !chunk,
 	};
-	if (hooked.hooks->chunk_begin || hooked.hooks->chunk_end) {
+	if (hooked.hooks) {
 		pool->loop.body = run_hooked;
 		pool->loop.arg = &hooked;
 	}
