@@ -588,7 +588,8 @@ struct mgang_job {
  * @width: CPUs that the task owns at this moment
  * @pad: zero
  *
- * Map one page at offset 0, shared and read-only.
+ * Map one page at offset 0, shared and read-only (EINVAL, EACCES). The mapping
+ * keeps the task alive as a descriptor does.
  */
 struct mgang_page {
 	__u32 width;
@@ -639,8 +640,8 @@ struct mgang_page {
  *	that a member starts becomes one too. Joining twice does nothing. ESRCH:
  *	no such thread. EPERM: a thread of another process, without CAP_SYS_NICE.
  *	EBUSY: a member of another task. EINVAL: a kernel or SCHED_DEADLINE
- *	thread. EXDEV: its cpuset lacks a CPU of the domain. EACCES: its control
- *	group may not run real-time threads.
+ *	thread. A module cannot read cpusets, so the caller should see to it that
+ *	the thread's holds the domain's CPUs.
  *
  * MGANG_IOC_LEAVE
  *	Gives a member back its own policy, priority and affinity. ESRCH: not a
@@ -652,7 +653,7 @@ struct mgang_page {
  *
  * MGANG_IOC_CHANGE
  *	Replaces the terms, or keeps the old ones and fails as admission does.
- *	EBUSY: a job is released and not complete. EPERM: the new terms book
+ *	EBUSY: a job is open, or another change is under way. EPERM: the new terms book
  *	more, without CAP_SYS_NICE.
  *
  * MGANG_IOC_START

@@ -26,9 +26,16 @@ static __u64 from_useful(const struct mgang_plan_domain *domain, __u64 useful)
 	return frames * domain->quantum + opening + useful - frames * per_frame;
 }
 
-static struct mgang_heap *heap_of(struct mgang_engine *engine, const struct mgang_server *server)
+static struct mgang_engine_cpu *cluster_of(const struct mgang_engine *engine,
+					   const struct mgang_server *server)
 {
-	return &engine->cpus[server->task->cluster].ready;
+	return &engine->cpus[server->task->cluster];
+}
+
+static void end_job(struct mgang_engine_cpu *cluster)
+{
+	if (!--cluster->busy)
+		cluster->lulls++;
 }
 
 static void set_priority(const struct mgang_engine *engine, struct mgang_server *server)
@@ -39,7 +46,7 @@ static void set_priority(const struct mgang_engine *engine, struct mgang_server 
 static void make_ready(struct mgang_engine *engine, struct mgang_server *server)
 {
 	server->state = MGANG_SERVER_READY;
-	mgang_heap_add(heap_of(engine, server), &server->node);
+	mgang_heap_add(&cluster_of(engine, server)->ready, &server->node);
 }
 
 /* Takes @server off its CPU or out of its heap, and charges what it used. */
@@ -47,7 +54,7 @@ static void make_idle(struct mgang_engine *engine, struct mgang_server *server,
 		      enum mgang_withdrawal reason, __u64 now)
 {
 	if (server->state == MGANG_SERVER_READY) {
-		mgang_heap_remove(heap_of(engine, server), &server->node);
+		mgang_heap_remove(&cluster_of(engine, server)->ready, &server->node);
 	} else if (server->state == MGANG_SERVER_RUNNING) {
 		struct mgang_engine_cpu *cpu = &engine->cpus[server->cpu];
 		__u64 useful = to_useful(engine->domain, now);
@@ -67,6 +74,8 @@ static void preempt(struct mgang_engine *engine, struct mgang_server *server, __
 	make_idle(engine, server, MGANG_WITHDRAW_PREEMPT, now);
 	if (server->left)
 		make_ready(engine, server);
+	else
+		end_job(cluster_of(engine, server));
 }
 
 /* An idle CPU, its last if possible, or that of the least urgent job. */
@@ -123,12 +132,17 @@ void mgang_engine_release(struct mgang_engine *engine, struct mgang_server *serv
 			  __u64 now)
 {
 	const struct mgang_plan_task *task = server->task;
+	struct mgang_engine_cpu *cluster;
 
 	if (!task->share)
 		return;
+	cluster = cluster_of(engine, server);
+	if (server->state == MGANG_SERVER_IDLE)
+		cluster->busy++;
 	make_idle(engine, server, MGANG_WITHDRAW_BUDGET, now);
 	server->job.window = task->window;
 	server->job.deadline = to_useful(engine->domain, release) + task->window;
+	cluster->horizon = mgang_max(cluster->horizon, server->job.deadline);
 	server->left = task->budget - 2 * engine->domain->overhead;
 	set_priority(engine, server);
 	make_ready(engine, server);
@@ -141,6 +155,7 @@ void mgang_engine_stop(struct mgang_engine *engine, struct mgang_server *server,
 	if (server->state == MGANG_SERVER_IDLE)
 		return;
 	make_idle(engine, server, reason, now);
+	end_job(cluster_of(engine, server));
 	dispatch(engine, server->task->cluster, now);
 }
 
@@ -175,7 +190,7 @@ void mgang_engine_update(struct mgang_engine *engine, const struct mgang_plan_cp
 		if (server->job.rank == server->task->rank)
 			continue;
 		if (ready)
-			mgang_heap_remove(heap_of(engine, server), &server->node);
+			mgang_heap_remove(&cluster_of(engine, server)->ready, &server->node);
 		server->job.rank = server->task->rank;
 		set_priority(engine, server);
 		if (ready)
@@ -193,17 +208,19 @@ void mgang_engine_update(struct mgang_engine *engine, const struct mgang_plan_cp
 		dispatch(engine, i, now);
 }
 
-__u64 mgang_engine_safe_time(const struct mgang_engine *engine, const struct mgang_server *leaver,
-			     struct mgang_server *const *servers, __u32 nr_servers)
+void mgang_engine_leave(struct mgang_engine *engine, struct mgang_server *server, __u64 now)
 {
-	__u64 safe = leaver->job.deadline;
-	__u32 i;
+	if (!server->job.deadline)
+		return;
+	server->gone_at = cluster_of(engine, server)->horizon;
+	server->gone_lull = cluster_of(engine, server)->lulls;
+	mgang_engine_stop(engine, server, MGANG_WITHDRAW_END, now);
+}
 
-	if (!safe)
-		return 0;
-	for (i = 0; i < nr_servers; i++)
-		if (servers[i]->state != MGANG_SERVER_IDLE &&
-		    servers[i]->task->cluster == leaver->task->cluster)
-			safe = mgang_max(safe, servers[i]->job.deadline);
-	return from_useful(engine->domain, safe);
+bool mgang_engine_has_left(const struct mgang_engine *engine, const struct mgang_server *server,
+			   __u64 now)
+{
+	return !server->job.deadline || !cluster_of(engine, server)->busy ||
+	       cluster_of(engine, server)->lulls != server->gone_lull ||
+	       to_useful(engine->domain, now) >= server->gone_at;
 }

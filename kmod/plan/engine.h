@@ -29,6 +29,8 @@ enum mgang_server_state {
  * @job: the terms of its latest job; a deadline of 0 if it has had none
  * @left: what remains of the budget
  * @charged_from: while it runs, when its budget starts to drain
+ * @gone_at: after it leaves, the cluster's horizon at that time
+ * @gone_lull: and the cluster's count of lulls
  * @cpu: where it runs, or last ran
  * @state: idle between jobs, and once the budget is spent
  */
@@ -38,6 +40,8 @@ struct mgang_server {
 	struct mgang_job_terms job;
 	__u64 left;
 	__u64 charged_from;
+	__u64 gone_at;
+	__u64 gone_lull;
 	__u32 cpu;
 	enum mgang_server_state state;
 };
@@ -49,6 +53,9 @@ struct mgang_server {
  * @reason: why the one before lost it
  * @cluster: whose jobs the CPU runs, or MGANG_NO_CLUSTER, as at first
  * @ready: the cluster's jobs that wait for a CPU
+ * @horizon: the latest deadline that any of its jobs has had
+ * @lulls: how often it has run out of jobs
+ * @busy: its servers that are not idle
  */
 struct mgang_engine_cpu {
 	struct mgang_server *running;
@@ -56,6 +63,9 @@ struct mgang_engine_cpu {
 	enum mgang_withdrawal reason;
 	__u32 cluster;
 	struct mgang_heap ready;
+	__u64 horizon;
+	__u64 lulls;
+	__u32 busy;
 };
 
 /**
@@ -91,11 +101,13 @@ void mgang_engine_update(struct mgang_engine *engine, const struct mgang_plan_cp
 			 struct mgang_server *const *servers, __u32 nr_servers, __u64 now);
 
 /*
- * When the share of @leaver, which has been stopped, may be used again. Its
- * last job may have run ahead of its share, up to its deadline, and the jobs
- * that it has delayed are behind until theirs.
+ * A task's share cannot be used again as soon as it leaves. Its last job may
+ * have run ahead of that share, and the jobs that it has delayed are behind.
+ * Both are over once the deadlines of the moment have passed, or once the
+ * cluster has had nothing to do.
  */
-__u64 mgang_engine_safe_time(const struct mgang_engine *engine, const struct mgang_server *leaver,
-			     struct mgang_server *const *servers, __u32 nr_servers);
+void mgang_engine_leave(struct mgang_engine *engine, struct mgang_server *server, __u64 now);
+bool mgang_engine_has_left(const struct mgang_engine *engine, const struct mgang_server *server,
+			   __u64 now);
 
 #endif

@@ -1,0 +1,70 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* All that differs between kernel versions. The oldest supported is 6.1. */
+#ifndef MGANG_COMPAT_H
+#define MGANG_COMPAT_H
+
+#include <linux/hrtimer.h>
+#include <linux/mm.h>
+#include <linux/sched.h>
+#include <linux/version.h>
+
+#define MGANG_SINCE(major, minor) (LINUX_VERSION_CODE >= KERNEL_VERSION(major, minor, 0))
+
+#if !MGANG_SINCE(6, 1)
+#error "mgang needs Linux 6.1 or later"
+#endif
+
+#if !defined(CONFIG_SMP) || !defined(CONFIG_TRACEPOINTS) || !defined(CONFIG_RT_MUTEXES)
+#error "mgang needs CONFIG_SMP, CONFIG_TRACEPOINTS and CONFIG_RT_MUTEXES"
+#endif
+
+/* Timers that expire in the interrupt itself, on PREEMPT_RT too. */
+#define MGANG_TIMER_MODE HRTIMER_MODE_ABS_PINNED_HARD
+
+static inline void mgang_timer_setup(struct hrtimer *timer,
+				     enum hrtimer_restart (*function)(struct hrtimer *))
+{
+#if MGANG_SINCE(6, 13)
+	hrtimer_setup(timer, function, CLOCK_MONOTONIC, MGANG_TIMER_MODE);
+#else
+	hrtimer_init(timer, CLOCK_MONOTONIC, MGANG_TIMER_MODE);
+	timer->function = function;
+#endif
+}
+
+static inline void mgang_vma_read_only(struct vm_area_struct *vma)
+{
+#if MGANG_SINCE(6, 3)
+	vm_flags_mod(vma, VM_DONTEXPAND, VM_MAYWRITE);
+#else
+	vma->vm_flags = (vma->vm_flags | VM_DONTEXPAND) & ~VM_MAYWRITE;
+#endif
+}
+
+/* Since 6.12 a thread may stay on its run queue for a while after it sleeps. */
+static inline bool mgang_thread_queued(const struct task_struct *p)
+{
+#if MGANG_SINCE(6, 12)
+	return READ_ONCE(p->on_rq) && !p->se.sched_delayed;
+#else
+	return READ_ONCE(p->on_rq);
+#endif
+}
+
+/*
+ * Since 6.2 the mask that a thread last asked for is remembered, and cuts down
+ * every mask that the kernel gives it. The caller holds its pi_lock.
+ */
+static inline struct cpumask *mgang_thread_wish(struct task_struct *p)
+{
+	return MGANG_SINCE(6, 2) ? p->user_cpus_ptr : NULL;
+}
+
+/* The type of the task_newtask tracepoint's second argument. */
+#if MGANG_SINCE(6, 18)
+#define MGANG_CLONE_FLAGS u64
+#else
+#define MGANG_CLONE_FLAGS unsigned long
+#endif
+
+#endif

@@ -1,0 +1,44 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef MGANG_DISPATCH_H
+#define MGANG_DISPATCH_H
+
+#include <linux/sched.h>
+
+#include "../uapi/mgang.h"
+
+struct mgang_gang;
+struct mgang_table;
+
+int mgang_dispatch_init(void);
+void mgang_dispatch_exit(void);
+
+/* Under the domain's mutex. @cpu is online, and is CPU @index of the domain. */
+void mgang_dispatch_start(unsigned int cpu, unsigned int index);
+void mgang_dispatch_stop(unsigned int cpu);
+void mgang_dispatch_reset_counters(unsigned int cpu);
+/* Whether @cpu has no use for any table before @table. */
+bool mgang_dispatch_follows(unsigned int cpu, const struct mgang_table *table);
+void mgang_dispatch_read_status(unsigned int cpu, struct mgang_cpu_status *status);
+void mgang_dispatch_trace_owner(unsigned int cpu);
+
+/*
+ * A count that changes whenever all tasks lose time at once, and is odd while
+ * the machine suspends.
+ */
+unsigned int mgang_dispatch_outages(void);
+void mgang_dispatch_set_suspended(bool suspended);
+bool mgang_dispatch_just_resumed(void);
+
+/*
+ * With interrupts off, under any lock: has @cpu look at the schedule again, or
+ * at the seats of its owner.
+ */
+void mgang_dispatch_kick(unsigned int cpu);
+void mgang_dispatch_chore(unsigned int cpu);
+
+/* From the probes. */
+void mgang_dispatch_refill(void);
+void mgang_dispatch_switched(struct task_struct *prev, struct task_struct *next);
+void mgang_dispatch_woke(struct mgang_gang *gang, unsigned int cpu);
+
+#endif

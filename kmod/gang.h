@@ -1,0 +1,120 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * A gang is a task's threads and the CPUs that it owns. Ownership is an affinity
+ * mask plus a real-time priority; the RT class spreads the threads over the mask.
+ *
+ * Each thread that an edge touches costs time, so only those on a few seats are
+ * touched. The others stay in the background, and take over a seat when the
+ * threads that have one no longer fill the gang's CPUs.
+ */
+#ifndef MGANG_GANG_H
+#define MGANG_GANG_H
+
+#include <linux/rtmutex.h>
+#include <linux/workqueue.h>
+
+#include "../uapi/mgang.h"
+#include "member.h"
+
+/**
+ * struct mgang_gang - the threads of one task
+ * @id: the task's id
+ * @refs: the task's, and those of members, tables and dispatchers
+ * @mutex: held while members are changed
+ * @target: under @mutex, the copy of @owned that the members were last given
+ * @lock: protects all below
+ * @owned: the CPUs that it owns
+ * @width: how many
+ * @width_since: when @width last changed
+ * @shared_cpu: the last CPU that it had for part of a frame, or -1
+ * @overhead: the time that admission wrote off at the start of each slot
+ * @quiet_until: no job is due before this
+ * @resting: it is between jobs and has no supply, so it must not be held back
+ * @promoted: the seated members are real-time, or about to be
+ * @closing: its members are being restored
+ * @closed: its slots belong to nobody
+ * @seats: @nr_seats members or NULLs; replaced only under @mutex too
+ * @nr_seats: how many
+ * @first_seat: where work on the seats starts; it turns, so that all get a go
+ * @members: all of them
+ * @waiting: those that are runnable and have no seat, longest first
+ * @fresh: those that still have the policy that they came with
+ * @nr_members: how many members
+ * @nr_barred: how many of them are barred
+ * @counters: those that are not about jobs
+ * @page: what user space maps, or NULL
+ * @settle: does for new members what cannot be done where they are adopted
+ * @rcu: the last reference can go in an interrupt
+ * @masks: room for @owned and @target
+ */
+struct mgang_gang {
+	u64 id;
+	refcount_t refs;
+	struct rt_mutex mutex;
+	struct cpumask *target;
+
+	raw_spinlock_t lock;
+	struct cpumask *owned;
+	unsigned int width;
+	u64 width_since;
+	int shared_cpu;
+	u64 overhead;
+	u64 quiet_until;
+	bool resting;
+	bool promoted;
+	bool closing;
+	bool closed;
+	struct mgang_member_record **seats;
+	unsigned int nr_seats;
+	unsigned int first_seat;
+	struct list_head members;
+	struct list_head waiting;
+	struct list_head fresh;
+	unsigned int nr_members;
+	unsigned int nr_barred;
+	struct mgang_counters counters;
+	struct mgang_page *page;
+
+	struct work_struct settle;
+	struct rcu_head rcu;
+	unsigned long masks[];
+};
+
+struct mgang_gang *mgang_gang_create(u64 id);
+void mgang_gang_free(struct mgang_gang *gang);
+
+static inline struct mgang_gang *mgang_gang_get(struct mgang_gang *gang)
+{
+	if (gang)
+		refcount_inc(&gang->refs);
+	return gang;
+}
+
+static inline void mgang_gang_put(struct mgang_gang *gang)
+{
+	if (gang && refcount_dec_and_test(&gang->refs))
+		mgang_gang_free(gang);
+}
+
+/*
+ * From a dispatcher's timer: @cpu is gained or lost. Both return whether threads
+ * have to be changed. A gang that will sleep past @horizon is left alone.
+ */
+bool mgang_gang_grant(struct mgang_gang *gang, unsigned int cpu, bool whole, u64 now, u64 horizon,
+		      bool *migrated);
+bool mgang_gang_withdraw(struct mgang_gang *gang, unsigned int cpu, enum mgang_withdrawal reason,
+			 u64 now);
+
+void mgang_gang_count_lateness(struct mgang_gang *gang, u64 late, bool too_late);
+void mgang_gang_count_theft(struct mgang_gang *gang, u64 time);
+/* The time that it has owned up to @now, and the part that it has lost. */
+void mgang_gang_read_supply(struct mgang_gang *gang, u64 now, u64 *granted, u64 *stolen);
+/* Fills in the fields and counters that are not about terms or jobs. */
+void mgang_gang_read_status(struct mgang_gang *gang, struct mgang_task_status *status);
+
+void mgang_gang_expect(struct mgang_gang *gang, u64 quiet_until, bool resting);
+struct page *mgang_gang_page(struct mgang_gang *gang);
+void mgang_gang_settle_later(struct mgang_gang *gang);
+void mgang_gang_close(struct mgang_gang *gang);
+
+#endif

@@ -1,0 +1,30 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Locks, outermost first. Those from the job lock down are raw spinlocks, taken
+ * with interrupts off.
+ *
+ *	mgang_domain_mutex	the domain and its bookings
+ *	gang->mutex		changes to members' policies and masks
+ *	jobs->lock		a task's jobs
+ *	(pi_lock, rq->lock)	under which the scheduler calls the probes
+ *	dispatcher->lock	a CPU's owner
+ *	the engine's lock, or gang->lock
+ *	the registry's lock
+ *
+ * So no thread may be woken under a lock below the run queue's.
+ */
+#ifndef MGANG_MAIN_H
+#define MGANG_MAIN_H
+
+#include <linux/workqueue.h>
+
+#include "../uapi/mgang.h"
+
+/* The SCHED_FIFO priority of members. */
+extern unsigned int mgang_priority;
+extern unsigned int mgang_watchdog_ms;
+
+/* For all that may sleep or allocate, and so has no place in a dispatcher. */
+extern struct workqueue_struct *mgang_wq;
+
+#endif
