@@ -3,7 +3,8 @@
 #
 # Task-set files as people save them, bad ones, and bad command lines.
 #
-# suite: quick cost=3
+# suite: quick cost=8
+# shellcheck disable=SC2016 # $ is the last line, for sed
 . tap.sh
 
 paper=$PWD/selftests/tasksets/paper.json
