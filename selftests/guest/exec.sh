@@ -155,6 +155,14 @@ eventually all_are member "$xz"
 exec 3>&-
 ends 'or until the process ends' 0
 
+echo +cpuset >/sys/fs/cgroup/cgroup.subtree_control
+mkdir /sys/fs/cgroup/narrow
+echo 0,2-3 >/sys/fs/cgroup/narrow/cpuset.cpus
+narrow='echo $$ >/sys/fs/cgroup/narrow/cgroup.procs;'
+run sh -c "$narrow $one -- touch started"
+like 'a cpuset that lacks a CPU of the domain is refused' "$status $err" '^3 .*cpuset'
+check 'one that covers it is not' sh -c "$narrow $one --cpus 2-3 -- true"
+
 cat >set.json <<'END'
 {"cpus": 2, "quantum": "50ms", "tasks": [
   {"name": "who", "wcet": "50ms", "period": "100ms", "user": "user", "command": ["id", "-u"]},

@@ -11,6 +11,7 @@
 
 picture='"-W", "64", "-H", "720"'
 frames=40
+pin=
 
 # figure NAME: from the program's own report
 figure() {
@@ -26,7 +27,8 @@ beside_others() {
 		  {"name": "right", "wcet": "14ms", "period": "20ms"}]}
 	END
 	shift 2
-	run mgang run set.json --hogs --json "$@"
+	# shellcheck disable=SC2086 # a command, or nothing
+	run $pin mgang run set.json --hogs --json "$@"
 }
 
 # work PROGRAM: the CPU time of a frame in one thread, while every CPU is busy
@@ -57,4 +59,9 @@ between 'without mgang, late jobs of 5' "$(figure late)" 3 5
 wcet=$(($(work blur) * 100 / 95))
 beside_others "$wcet" '"jobs": "periodic", "command": ["blur", '"$picture"', "-n", "'$frames'"]'
 kept_time 'the runtime' "$wcet" 95
+
+# Confined to CPU 0, it must still get the CPUs of its task.
+pin='taskset 1'
+beside_others "$wcet" '"jobs": "periodic", "command": ["blur", '"$picture"', "-n", "5"]'
+is 'nor when it is started under taskset' "$status $(figure frames) $(figure late)" '0 5 0'
 finish

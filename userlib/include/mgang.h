@@ -447,7 +447,8 @@ int mgang_task_get_status(struct mgang_task *task, struct mgang_task_status *sta
  * @tid: the thread, or 0 for the calling one
  * @flags: MGANG_MEMBER_PROCESS for every thread of its process
  *
- * Return: 0, or an error of MGANG_IOC_JOIN.
+ * Return: 0, an error of MGANG_IOC_JOIN, or -EXDEV if the thread's cpuset lacks a
+ * CPU of the domain, as far as /proc, /sys/fs/cgroup and the device can be read.
  */
 int mgang_task_join(struct mgang_task *task, pid_t tid, unsigned int flags);
 

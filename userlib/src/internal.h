@@ -3,6 +3,7 @@
 #define MGANG_INTERNAL_H
 
 #include <errno.h>
+#include <sched.h>
 #include <stdbool.h>
 #include <sys/ioctl.h>
 
@@ -34,6 +35,24 @@ static inline int call(int fd, unsigned long command, void *arg)
 {
 	return ioctl(fd, command, arg) < 0 ? -errno : 0;
 }
+
+/* Room for the highest number that Linux gives a CPU. */
+#define MASK_CPUS 8192
+
+struct cpu_mask {
+	cpu_set_t sets[MASK_CPUS / CPU_SETSIZE];
+};
+
+static inline bool mask_has(const struct cpu_mask *mask, uint32_t cpu)
+{
+	return CPU_ISSET_S(cpu, sizeof(*mask), mask->sets);
+}
+
+/* Reads a file that holds a list such as "0-3,8". */
+MGANG_HIDDEN bool mgang_read_cpus(const char *path, struct cpu_mask *mask);
+
+/* -EXDEV if a cpuset lacks a CPU of the domain. What cannot be read passes. */
+MGANG_HIDDEN int mgang_check_cpuset(pid_t tid, bool whole_process);
 
 /* Checks a spec's reserved fields, and points @terms at its curve. */
 MGANG_HIDDEN int mgang_spec_terms(const struct mgang_task_spec *spec, struct mgang_terms *terms);

@@ -14,7 +14,6 @@
 #include <limits.h>
 #include <linux/futex.h>
 #include <pthread.h>
-#include <sched.h>
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdlib.h>
@@ -253,7 +252,7 @@ static int default_threads(struct mgang_task *task)
 	const char *told = secure_getenv(MGANG_THREADS_ENV);
 	long threads = told ? strtol(told, NULL, 10) : 0;
 	struct mgang_task_status status = { 0 };
-	cpu_set_t cpus[8];
+	struct cpu_mask cpus;
 	int err;
 
 	/* A member's affinity is only what its task owns at this moment. */
@@ -263,9 +262,9 @@ static int default_threads(struct mgang_task *task)
 	}
 	if (threads > 0 && threads <= MGANG_MAX_THREADS)
 		return threads;
-	if (sched_getaffinity(0, sizeof(cpus), cpus))
+	if (sched_getaffinity(0, sizeof(cpus), cpus.sets))
 		return -errno;
-	err = CPU_COUNT_S(sizeof(cpus), cpus);
+	err = CPU_COUNT_S(sizeof(cpus), cpus.sets);
 	return err < MGANG_MAX_THREADS ? err : MGANG_MAX_THREADS;
 }
 

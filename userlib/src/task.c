@@ -94,8 +94,9 @@ int mgang_task_get_status(struct mgang_task *task, struct mgang_task_status *sta
 int mgang_task_join(struct mgang_task *task, pid_t tid, unsigned int flags)
 {
 	struct mgang_member member = { .tid = tid, .flags = flags };
+	int err = mgang_check_cpuset(tid, flags & MGANG_MEMBER_PROCESS);
 
-	return call(task->fd, MGANG_IOC_JOIN, &member);
+	return err ? err : call(task->fd, MGANG_IOC_JOIN, &member);
 }
 
 int mgang_task_leave(struct mgang_task *task, pid_t tid, unsigned int flags)

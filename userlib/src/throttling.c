@@ -97,26 +97,17 @@ static void add_fair_server(uint32_t cpu, struct mgang_throttling *throttling)
 	}
 }
 
-/* The kernel writes the list as "0-3,8". */
 static void add_online_fair_servers(struct mgang_throttling *throttling)
 {
-	FILE *file = fopen("/sys/devices/system/cpu/online", "re");
-	char *range = NULL, *end;
-	size_t size = 0;
+	struct cpu_mask online;
 
-	if (!file) {
+	if (!mgang_read_cpus("/sys/devices/system/cpu/online", &online)) {
 		add_fair_server(0, throttling);
 		return;
 	}
-	while (getdelim(&range, &size, ',', file) > 0) {
-		unsigned long cpu = strtoul(range, &end, 10);
-		unsigned long last = *end == '-' ? strtoul(end + 1, NULL, 10) : cpu;
-
-		while (cpu <= last)
-			add_fair_server(cpu++, throttling);
-	}
-	free(range);
-	fclose(file);
+	for (uint32_t cpu = 0; cpu < MASK_CPUS; cpu++)
+		if (mask_has(&online, cpu))
+			add_fair_server(cpu, throttling);
 }
 
 void mgang_throttling_read(const uint32_t *cpus, size_t nr_cpus,

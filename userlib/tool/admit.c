@@ -138,10 +138,6 @@ int report_join_error(const char *who, int err)
 		complain("the cpuset of %s lacks a CPU of the domain", who);
 		hint("Widen its cpuset.cpus, or choose the domain's CPUs from within it.");
 		return STATUS_NOT_READY;
-	case EACCES:
-		complain("the control group of %s may not run real-time threads", who);
-		hint("\"mgang doctor\" says what to change.");
-		return STATUS_NOT_READY;
 	case ESHUTDOWN:
 		return fail(STATUS_REFUSED, "the task was stopped before %s joined it", who);
 	default:

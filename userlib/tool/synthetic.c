@@ -96,7 +96,7 @@ static bool run_job(struct synthetic *synthetic)
 }
 
 /*
- * Under a job-level policy a task may have no CPU between its jobs. So the next
+ * Under a job-level policy a task may own no CPU between its jobs. So the next
  * one is asked for during this one, and one call completes it and waits.
  */
 static int run_marked_jobs(struct synthetic *synthetic)
