@@ -57,6 +57,8 @@ echo input >in
 run $one -- sh -c 'cat; echo error >&2; exit 42' <in
 is 'streams and status pass through' "$status $out $err" '42 input error'
 check 'and no task is left' is_empty
+run sh -c "$one -- sh -c 'sleep 0.3; mgang status >&2' <&- >&-"
+like 'with streams closed, the task lasts' "$err" '^sh '
 is 'no descriptor is added' "$($one -- ls /proc/self/fd)" "$(ls /proc/self/fd)"
 run $one -- grep -E '^Sig(Blk|Ign)|open files' /proc/self/status /proc/self/limits
 is 'nor a mask or limit changed' "$out" \

@@ -9,7 +9,7 @@
 # shellcheck source=selftests/guest/results.sh
 . ./results.sh
 
-picture='"-W", "64", "-H", "720"'
+picture='"-W", "48", "-H", "300"'
 frames=40
 pin=
 

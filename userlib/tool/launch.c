@@ -102,8 +102,24 @@ static int find_user(struct child *child)
 	return STATUS_OK;
 }
 
+/*
+ * Keeps the number of a closed standard stream from going to a task or a pipe.
+ * Writing to it still fails, and the commands find it closed.
+ */
+static void plug_closed_streams(void)
+{
+	int fd;
+
+	do
+		fd = open("/dev/null", O_RDONLY | O_CLOEXEC);
+	while (fd >= 0 && fd <= STDERR_FILENO);
+	if (fd >= 0)
+		close(fd);
+}
+
 int launch_init(struct launch *launch, const struct taskset *set)
 {
+	plug_closed_streams();
 	*launch = (struct launch){
 		.children = xcalloc(set->nr_tasks, sizeof(*launch->children)),
 		.gate = -1,

@@ -144,7 +144,7 @@ static bool remark(const struct run *run, const struct run_task *task)
 		complain("the command of task \"%s\" failed with status %d", name,
 			 task->exit_status);
 	if (counters->shortfalls && !run->no_module) {
-		warning("the platform took %s from task \"%s\", whose latest grant was %s late",
+		warning("the platform took %s from task \"%s\", and gave it CPUs up to %s late",
 			rough_duration_text(counters->stolen_ns).s, name,
 			rough_duration_text(counters->max_late_ns).s);
 		hint("\"mgang doctor\" checks the machine and suggests an overhead.");
