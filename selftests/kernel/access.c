@@ -154,30 +154,34 @@ static int admit_on_cpus_2_and_3(void)
 	return request.tasks[0].fd;
 }
 
-TEST_F(access, cpuset_must_hold_the_domain)
+static bool is_served_on_cpu_2_or_3(void)
+{
+	return eventually(is_promoted(0) && sched_getcpu() >= 2, 5 * T);
+}
+
+/* A module cannot read a cpuset, so it is the library that refuses such a thread. */
+TEST_F(access, membership_overrides_a_cpuset_while_it_lasts)
 {
 	int task = admit_on_cpus_2_and_3();
 
-	enter_cpuset(0, "0-2");
-	EXPECT_ERRNO(EXDEV, join(task, 0, 0));
-	EXPECT_TRUE(has_sched_state(0, (struct sched_state){ .cpus = 0x7 }));
-	enter_cpuset(0, "1-3");
+	enter_cpuset(0, "0-1");
 	EXPECT_OK(join(task, 0, 0));
-	EXPECT_TRUE(eventually(is_promoted(0), 5 * T));
+	EXPECT_TRUE(is_served_on_cpu_2_or_3());
 	close(task);
-	EXPECT_TRUE(has_sched_state(0, (struct sched_state){ .cpus = 0xe }));
+	EXPECT_TRUE(has_sched_state(0, (struct sched_state){ .cpus = 0x3 }));
 }
 
-TEST_F(access, member_is_put_in_a_cpuset_without_the_domain)
+TEST_F(access, move_by_a_cpuset_is_undone_and_counted)
 {
 	int task = admit_on_cpus_2_and_3();
 
 	must(join(task, 0, 0));
+	EXPECT_TRUE(is_served_on_cpu_2_or_3());
 	enter_cpuset(0, "0-1");
-	sleep_for(5 * T);
+	sleep_for(2 * T);
 	EXPECT_FALSE(eventually(is_promoted(0) && sched_getcpu() < 2, 2 * T));
-	close(task);
-	EXPECT_TRUE(has_sched_state(0, (struct sched_state){ .cpus = 0x3 }));
+	EXPECT_TRUE(is_served_on_cpu_2_or_3());
+	EXPECT_EQ(1, task_status(task).counters.trespasses);
 }
 
 static bool is_zero(const void *start, size_t size)

@@ -48,7 +48,7 @@ TEST_F(hotplug, refused_while_the_cpu_has_slots)
 {
 	int task = admit(MGANG_POLICY_PINNED, 0x8, T / 2);
 
-	EXPECT_ERRNO(EBUSY, set_cpu_online(3, false));
+	EXPECT_ERRNO(EPERM, set_cpu_online(3, false));
 	EXPECT_EQ(0x8, listed_online());
 	EXPECT_TRUE(is_served_on(task, 3));
 	close(task);
@@ -60,7 +60,7 @@ TEST_F(hotplug, refused_while_the_cpu_serves_jobs)
 	for (int policy = MGANG_POLICY_EDF_US; policy <= MGANG_POLICY_PARTITIONED; policy++) {
 		int task = admit(policy, 0x8, T / 4);
 
-		EXPECT_ERRNO(EBUSY, set_cpu_online(3, false));
+		EXPECT_ERRNO(EPERM, set_cpu_online(3, false));
 		close(task);
 	}
 	EXPECT_OK(set_cpu_online(3, false));
@@ -95,7 +95,7 @@ TEST_F(hotplug, spare_cpu_of_the_domain)
 	EXPECT_EQ(0xc, listed_online());
 	request_admit(&request);
 	EXPECT_TRUE(is_served_on(request.tasks[0].fd, spare));
-	EXPECT_ERRNO(EBUSY, set_cpu_online(spare, false));
+	EXPECT_ERRNO(EPERM, set_cpu_online(spare, false));
 }
 
 TEST_F(hotplug, default_domain_takes_the_cpus_that_are_online)

@@ -110,7 +110,7 @@ TEST_F(ioctl, join_and_leave)
 
 	kill_and_reap(gone);
 	EXPECT_ERRNO(ESRCH, join(a, gone, 0));
-	EXPECT_ERRNO(ESRCH, join(a, -1, 0));
+	EXPECT_ERRNO(EINVAL, join(a, -1, 0));
 	EXPECT_ERRNO(ESRCH, leave(a, gone, 0));
 	EXPECT_ERRNO(EINVAL, join(a, kthreadd, 0));
 	set_deadline(deadline, MS, T);

@@ -138,10 +138,10 @@ TEST_F(job, sporadic_requests_merge_and_wait_for_the_last_job)
 {
 	int task = admit(variant->policy, "a", MGANG_JOBS_SPORADIC, 0);
 	struct mgang_job job;
-	__u64 completed;
+	__u64 first, completed;
 
 	release_at(task, 0);
-	job_wait(task);
+	first = job_wait(task).release_ns;
 	for (int i = 0; i < 3; i++)
 		release_at(task, 0);
 	sleep_for(2 * T);
@@ -149,7 +149,11 @@ TEST_F(job, sporadic_requests_merge_and_wait_for_the_last_job)
 
 	completed = now();
 	job = job_wait(task);
-	EXPECT_BETWEEN(job.release_ns, completed, completed + PROMPT);
+	if (variant->policy == MGANG_POLICY_PINNED)
+		EXPECT_BETWEEN(job.release_ns, completed, completed + PROMPT);
+	else
+		/* The late job has been drawing on the budget of the third period. */
+		EXPECT_EQ(first + 3 * T, job.release_ns);
 	EXPECT_EQ(2, job.skipped);
 	EXPECT_ERRNO(EAGAIN, take_job(task, &job));
 	EXPECT_EQ(0, task_poll(task, POLLIN, 3 * T / MS));

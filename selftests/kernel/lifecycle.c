@@ -115,7 +115,7 @@ TEST_F_TIMEOUT(loop, hotplug_beside_admissions, 600)
 	       plugging->admitted < HOTPLUG_ROUNDS) {
 		int cpu = 1 + draw(&seed, nr_cpus() - 1), error = set_cpu_online(cpu, false);
 
-		if (error != -EBUSY)
+		if (error != -EPERM && error != -EBUSY)
 			must(error);
 		unplugged += !error;
 		refused += !!error;

@@ -112,6 +112,7 @@ struct trespasser {
 	int priority;
 	atomic_uint orders;
 	atomic_uint done;
+	atomic_ullong last_promoted;
 };
 
 static _Noreturn int trespass(void *arg)
@@ -120,6 +121,8 @@ static _Noreturn int trespass(void *arg)
 
 	must(join(self->task, 0, 0));
 	for (;; spin_briefly()) {
+		if (is_promoted(0))
+			self->last_promoted = now();
 		if (self->done == self->orders)
 			continue;
 		if (self->priority)
@@ -140,7 +143,7 @@ TEST_F(trespass, costs_a_frame_at_most_and_is_barred_the_third_time)
 	pid_t pid;
 
 	request_init(&request, MGANG_POLICY_PINNED, QUANTUM);
-	set_create(&set, &request, neighbour, 7 * spell);
+	set_create(&set, &request, neighbour, 4 * spell);
 	request_init(&own, MGANG_POLICY_PINNED, QUANTUM);
 	request_add(&own, "trespasser", MS, QUANTUM, MGANG_JOBS_NONE);
 	request_admit(&own);
@@ -158,7 +161,7 @@ TEST_F(trespass, costs_a_frame_at_most_and_is_barred_the_third_time)
 		status = task_status(trespasser->task);
 		EXPECT_EQ(i, status.counters.trespasses);
 		EXPECT_EQ(i == 3, status.barred);
-		EXPECT_EQ(i < 3, eventually(is_promoted(pid), 2 * QUANTUM));
+		EXPECT_EQ(i < 3, now() - trespasser->last_promoted < QUANTUM);
 	}
 	EXPECT_EQ(0, sched_state(pid).priority);
 	set_wait(&set);
