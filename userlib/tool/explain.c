@@ -99,6 +99,9 @@ static void say_refused(const struct taskset *set, const struct mgang_plan_domai
 	char *reason = refusal_string(set, domain, why);
 
 	complain("%s%srefused: %s", set->path ? set->path : "", set->path ? ": " : "", reason);
+	if (why->reason == MGANG_REASON_NEEDS_JOBS)
+		hint("If the program marks its jobs through libmgang, say so with %s.",
+		     set->path ? "\"jobs\": \"periodic\"" : "--jobs periodic");
 	free(reason);
 }
 
@@ -215,6 +218,8 @@ static int report_throttling(const struct taskset *set)
 		hint("  mount -t debugfs none /sys/kernel/debug");
 	if (throttling.fair_ppm)
 		hint("  " LIFT_FAIR_SERVER);
+	if (throttling.flags & MGANG_THROTTLING_ASSUMED)
+		hint("The fair server's settings could not be read. If it is off, add --ignore-throttling.");
 	return STATUS_NOT_READY;
 }
 

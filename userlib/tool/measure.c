@@ -12,6 +12,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "launch.h"
 #include "measure.h"
 #include "tool.h"
 #include "units.h"
@@ -197,10 +198,10 @@ static int time_command(struct bench *bench, __u32 width, __u64 *ns)
 static int run_once(struct bench *bench, __u32 width, __u64 *ns)
 {
 	int status = start_load(bench, width);
-	char threads[16];
 
-	snprintf(threads, sizeof(threads), "%u", width);
-	setenv("OMP_NUM_THREADS", threads, !bench->own_threads);
+	if (!bench->own_threads)
+		unsetenv("OMP_NUM_THREADS");
+	gang_environment(width);
 	if (!status)
 		status = move_to(bench->cpus->cpu, width);
 	if (!status)
@@ -277,8 +278,6 @@ int measure(char *const *command, const struct cpu_list *cpus, __u32 runs, bool 
 	if (loaded)
 		bench.loaders = xcalloc(bench.allowed.nr, sizeof(*bench.loaders));
 	bench.own_threads = getenv("OMP_NUM_THREADS");
-	setenv("OMP_WAIT_POLICY", "passive", false);
-	setenv("OMP_PROC_BIND", "false", false);
 
 	block_signals(&bench);
 	status = run_rounds(&bench, runs, timings);
