@@ -233,7 +233,11 @@ int mgang_admit_tasks(struct mgang_domain_params *params, const u32 *cpus,
 
 static bool is_larger(const struct mgang_plan_task *new, const struct mgang_plan_task *old)
 {
-	return new->booked_ppm > old->booked_ppm || new->seats > old->seats;
+	if (new->booked_ppm > old->booked_ppm || new->seats > old->seats)
+		return true;
+	/* By less than a millionth, too. */
+	return new->booked_ppm == old->booked_ppm &&
+	       (new->share ? new->share > old->share : new->rest > old->rest);
 }
 
 static int try_terms(struct mgang_task *task, struct mgang_change_set *set)

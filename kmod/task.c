@@ -96,7 +96,8 @@ void mgang_booking_start(struct mgang_booking *booking, u64 start)
 	task->terms = *plan;
 	task->terms.speedup = NULL;
 	task->start = start;
-	if (!task->end) {
+	/* One that is in the middle of its end will drop this one instead. */
+	if (!task->end || task->booking) {
 		WRITE_ONCE(task->booking, booking);
 		list_move_tail(&task->link, &live_tasks);
 	}

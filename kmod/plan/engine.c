@@ -210,17 +210,20 @@ void mgang_engine_update(struct mgang_engine *engine, const struct mgang_plan_cp
 
 void mgang_engine_leave(struct mgang_engine *engine, struct mgang_server *server, __u64 now)
 {
+	const struct mgang_engine_cpu *cluster;
+
 	if (!server->job.deadline)
 		return;
-	server->gone_at = cluster_of(engine, server)->horizon;
-	server->gone_lull = cluster_of(engine, server)->lulls;
 	mgang_engine_stop(engine, server, MGANG_WITHDRAW_END, now);
+	cluster = cluster_of(engine, server);
+	server->gone_at = cluster->busy ? cluster->horizon : 0;
+	server->gone_lull = cluster->lulls;
 }
 
 bool mgang_engine_has_left(const struct mgang_engine *engine, const struct mgang_server *server,
 			   __u64 now)
 {
-	return !server->job.deadline || !cluster_of(engine, server)->busy ||
+	return !server->job.deadline ||
 	       cluster_of(engine, server)->lulls != server->gone_lull ||
 	       to_useful(engine->domain, now) >= server->gone_at;
 }
