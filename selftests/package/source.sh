@@ -1,17 +1,18 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 #
-# From a clone to an installation under a scratch root, and back.
+# From a clone, by the README's commands, to an installation under a scratch root,
+# and back. What the README does to a machine's kernel is done to a guest's.
 #
-# suite: cost=60
+# suite: cost=150 needs=build/mgang,build/module-6.12/mgang.ko
 set -u
 # shellcheck source=selftests/package/installed.bash
 . selftests/package/installed.bash
 
-kernel=$(selftests/vm/kernel 6.1)
+kernel=$(selftests/vm/kernel 6.12)
 root=$TMPDIR/root
 in_clone() {
-	make -s -C "$TMPDIR/clone" DESTDIR="$root" PREFIX=/opt/mgang CFLAGS=-O0 "$@"
+	make -s -C "$TMPDIR/clone" DESTDIR="$root" KDIR="$kernel/build" "$@"
 }
 
 check "the repository clones" git clone -q "file://$PWD" "$TMPDIR/clone"
@@ -20,14 +21,33 @@ run in_clone KDIR=/nonexistent install
 like "without headers, make install says what to do" "$status $err" '^2 .*no kernel headers'
 check "and installs nothing" test ! -e "$root"
 
-check "make install" in_clone KDIR="$kernel/build" install install-dkms
+# Each line of the README's sh blocks goes to a place where it can do no harm.
+while read -r line; do
+	read -ra words <<<"${line#sudo }"
+	case ${words[*]} in
+	'apt-get install '*)
+		check "$line" apt-get --simulate "${words[@]:1:${#words[@]}-3}" linux-headers-amd64
+		;;
+	'make demo') check "$line" make demo ;;
+	'make check'* | 'make bench') check "$line is a target" in_clone --dry-run "${words[@]:1}" ;;
+	make | 'make '*) check "$line" in_clone "${words[@]:1}" ;;
+	'build/mgang check '*) check "$line" env -C "$TMPDIR/clone" "${words[@]}" ;;
+	'modprobe '* | 'mgang '*) echo "${words[*]}" >>"$TMPDIR/in-guest" ;;
+	*) fail "$line" "this test does not know where to run that" ;;
+	esac
+done < <(sed -n '/^```sh$/,/^```$/{/^```/d;s/ *#.*//;/./p}' README.md)
+check "the README's other commands, in a guest with that installation" \
+	selftests/vm/run --no-module --no-tool --add "$TMPDIR/in-guest" --add "$root:/." \
+	--add selftests/tasksets:/job/files/selftests/ --add xz -- sh -exc 'depmod; . ./in-guest'
+
+check "make install-dkms" in_clone install-dkms
 release=$(cat "$kernel/release")
 like "the module is where that kernel looks" \
 	"$(/sbin/modinfo -F vermagic "$root/lib/modules/$release/updates/mgang.ko")" "^$release "
 is "the build leaves the sources clean" "$(git -C "$TMPDIR/clone" status --short --ignored)" \
 	'!! build/'
-check_installation "$root" /opt/mgang /opt/mgang/lib
+check_installation "$root" /usr/local /usr/local/lib
 
-check "make uninstall" in_clone KDIR="$kernel/build" uninstall
+check "make uninstall" in_clone uninstall
 is "leaves no file behind" "$(find "$root" ! -type d)" ""
 finish

@@ -32,6 +32,12 @@ run guest -- sh -c 'echo "<4>WARNING: made up" >/dev/kmsg; dmesg -c >/dev/null'
 is "a kernel warning fails, even if the log is cleared" "$status" 125
 like "and the console is shown" "$err" 'WARNING: made up'
 
+oops='echo "<1>BUG: made up, RSP: 0018:ffffc900 EFLAGS: $0" >/dev/kmsg'
+run guest -- sh -c "$oops" 04a46646
+like "impossible flags are blamed on QEMU" "$status $(tail -n 1 <<<"$err")" '^125 .*QEMU corrupted'
+run guest -- sh -c "$oops" 00250246
+like "and possible ones are not" "$status $(tail -n 1 <<<"$err")" '^125 .*kernel warned'
+
 run guest --timeout 4 -- sleep 1000
 like "a hang fails" "$status $(tail -n 1 <<<"$err")" '^125 .*hung'
 

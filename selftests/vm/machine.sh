@@ -110,3 +110,8 @@ kernel_warned() {
 	signs+='|kthread starved|blocked for more than|INFO: trying to register|new suspected memory'
 	grep -qsE "$signs" "$scratch/console" "$scratch/log"
 }
+
+# An oops that shows any of bits 22 to 31 of EFLAGS, which no CPU can set.
+flags_corrupted() {
+	grep -qsE 'EFLAGS: ([1-9a-f]|0[1-9a-f]|00[4-9a-f])' "$scratch/console"
+}
