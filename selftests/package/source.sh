@@ -29,16 +29,17 @@ while read -r line; do
 		check "$line" apt-get --simulate "${words[@]:1:${#words[@]}-3}" linux-headers-amd64
 		;;
 	'make demo') check "$line" make demo ;;
-	'make check'* | 'make bench') check "$line is a target" in_clone --dry-run "${words[@]:1}" ;;
+	'make check'*) check "$line is a target" in_clone --dry-run "${words[@]:1}" ;;
 	make | 'make '*) check "$line" in_clone "${words[@]:1}" ;;
-	'build/mgang check '*) check "$line" env -C "$TMPDIR/clone" "${words[@]}" ;;
 	'modprobe '* | 'mgang '*) echo "${words[*]}" >>"$TMPDIR/in-guest" ;;
 	*) fail "$line" "this test does not know where to run that" ;;
 	esac
 done < <(sed -n '/^```sh$/,/^```$/{/^```/d;s/ *#.*//;/./p}' README.md)
 check "the README's other commands, in a guest with that installation" \
 	selftests/vm/run --no-module --no-tool --add "$TMPDIR/in-guest" --add "$root:/." \
-	--add selftests/tasksets:/job/files/selftests/ --add xz -- sh -exc 'depmod; . ./in-guest'
+	--add selftests/tasksets:/job/files/selftests/ \
+	--add "$TMPDIR/clone/build/userlib/examples:/job/files/build/userlib/" \
+	-- sh -exc 'depmod; . ./in-guest'
 
 check "make install-dkms" in_clone install-dkms
 release=$(cat "$kernel/release")
