@@ -1,6 +1,6 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
-# suite: kernels=6.1,6.12 fast quick cost=20 add=xz,build/userlib/examples/skeleton
+# suite: kernels=6.1,6.12 fast cost=50 add=xz,build/selftests/guest/own-group,build/userlib/examples/skeleton
 #
 # mgang exec, and commands in a task set: all that does not depend on timing.
 # shellcheck disable=SC2016 # for the commands' own shells
@@ -14,11 +14,11 @@ two="mgang exec $domain --wcet 150ms --period 100ms --speedup 1,1.9"
 
 # eventually COMMAND...: it succeeds within 20 seconds
 eventually() {
-	for _ in $(seq 200); do
-		"$@" && return
+	limit=$(($(date +%s) + 20))
+	until "$@"; do
+		[ "$(date +%s)" -lt "$limit" ] || return 1
 		sleep 0.1
 	done
-	return 1
 }
 
 # policies PID: of its threads, each once. A member's is 1 (FIFO) or 5 (IDLE).
@@ -41,7 +41,8 @@ is_empty() {
 # start SCRIPT: under $one in the background; sets tool and child
 start() {
 	rm -f pid
-	$one -- sh -c "$1"' echo $$ >pid; while :; do sleep 0.1; done' &
+	# shellcheck disable=SC2086 # several words
+	own-group $one -- sh -c "$1"' echo $$ >pid; while :; do sleep 0.5; done' &
 	tool=$!
 	eventually test -s pid
 	child=$(cat pid)
@@ -58,7 +59,7 @@ run $one -- sh -c 'cat; echo error >&2; exit 42' <in
 is 'streams and status pass through' "$status $out $err" '42 input error'
 check 'and no task is left' is_empty
 run sh -c "$one -- sh -c 'sleep 0.3; mgang status >&2' <&- >&-"
-like 'with streams closed, the task lasts' "$err" '^sh '
+like 'with streams closed, the task lasts' "$err" ' sh .* 80ms '
 is 'no descriptor is added' "$($one -- ls /proc/self/fd)" "$(ls /proc/self/fd)"
 run $one -- grep -E '^Sig(Blk|Ign)|open files' /proc/self/status /proc/self/limits
 is 'nor a mask or limit changed' "$out" \
@@ -132,13 +133,14 @@ run timeout 60 sh -c "mgang exec $domain --wcet 150ms --period 100ms --speedup 1
 	--jobs periodic --user user -- skeleton"
 like 'an unprivileged program takes over its task' "$out" '^25 jobs'
 
-seq 60000 >text
-$two -- xz -1 -T 4 --block-size=32KiB <text >text.xz
+seq 30000 >text
+$two -- /usr/local/bin/xz -1 -T 4 --block-size=32KiB <text >text.xz
 is 'xz -T runs as a task' "$? $(xz -d <text.xz | md5sum)" "0 $(md5sum <text)"
 
 # xz starts its threads as blocks arrive, so some precede the task and some follow.
 mkfifo feed
-xz -1 -T 4 --block-size=32KiB <feed >/dev/null &
+# The shell would prefer its own xz, which has no threads.
+/usr/local/bin/xz -1 -T 4 --block-size=32KiB <feed >/dev/null &
 xz=$!
 exec 3>feed
 head -c 40000 text >&3

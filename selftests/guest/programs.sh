@@ -31,10 +31,12 @@ beside_others() {
 	run $pin mgang run set.json --hogs --json "$@"
 }
 
-# work PROGRAM: the CPU time of a frame in one thread, while every CPU is busy
+# work PROGRAM: the CPU time of a frame in one thread, once every CPU is busy
+# shellcheck disable=SC2016 # for the command's own shell
 work() {
 	echo '{"cpus": 4, "tasks": [{"name": "alone", "wcet": "9ms", "period": "10ms",
-		"command": ["'"$1"'", '"$picture"', "-n", "3"]}]}' >set.json
+		"command": ["sh", "-c", "sleep 0.02; exec \"$@\"", "sh",
+			"'"$1"'", '"$picture"', "-n", "3"]}]}' >set.json
 	run mgang run set.json --hogs --json --no-module
 	figure cpu_us
 }

@@ -1,6 +1,6 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
-# suite: kernels=6.12 cost=50 add=selftests/guest/results.sh,selftests/tasksets/*.json
+# suite: kernels=6.12 cost=30 add=selftests/guest/results.sh,selftests/tasksets/*.json
 #
 # mgang run on the reference sets, with a hog on every CPU, and its synthetic load.
 # shellcheck source=selftests/check/tap.sh
