@@ -4,7 +4,7 @@
 # From a program to a task that is on time, in two commands: profile, and the exec line that it
 # prints. The guest's CPUs are equally fast only while all are busy, hence --load and the hogs.
 #
-# suite: kernels=6.12 cpus=4 cost=20 add=build/userlib/examples/blur-omp
+# suite: kernels=6.12 cpus=4 cost=35 add=build/userlib/examples/blur-omp
 . tap.sh
 
 frames=20
