@@ -41,12 +41,18 @@ scene_late() {
 	wait
 }
 
-scene_stall() {
+stall() {
 	watchdog=/sys/module/mgang/parameters/watchdog_ms
 	before=$(cat $watchdog)
 	echo 20 >$watchdog
-	record -- trace-scene stall
+	"$@" trace-scene stall
+	stalled=$?
 	echo "$before" >$watchdog
+	return $stalled
+}
+
+scene_stall() {
+	stall record --
 }
 
 # Whoever empties the buffers is held up while they fill.
@@ -61,7 +67,7 @@ scene_killed() {
 }
 
 scene_ust() {
-	record --ust -- sh -c 'mgang run set.json --duration 30ms >/dev/null; filter 2>&1 | :'
+	record --ust -- mgang run set.json --duration 30ms
 }
 
 scene_by_hand() {
@@ -70,6 +76,7 @@ scene_by_hand() {
 		lttng enable-event --kernel 'mgang_*,sched_switch,sched_wakeup,sched_wakeup_new' >&2 &&
 		lttng start >&2 || return
 	trace-scene events
+	stall command
 	lttng destroy >&2
 	mgang trace report --json "out/$scene" >"out/$scene.report"
 }

@@ -31,6 +31,7 @@ static void run(__u64 time, __u32 cpu, __u64 tid, __u64 prev_state)
 	event.prev_tid = running[cpu];
 	event.prev_state = prev_state;
 	snprintf(event.name, sizeof(event.name), "t%llu", tid);
+	snprintf(event.prev_name, COMM_SIZE, "t%u", (__u32)running[cpu]);
 	running[cpu] = tid;
 	analysis_feed(trace, &event);
 }
@@ -166,6 +167,18 @@ TEST(a_crowd_of_thieves_does_not_hide_the_last)
 	EXPECT_EQ(3 * MAX_THIEVES * 5 + 500, task->stolen);
 }
 
+TEST(a_culprit_goes_by_its_last_name)
+{
+	begin(MGANG_POLICY_PINNED, 900);
+	grant(1000, 0);
+	run(1000, 0, MEMBER, PREEMPTED);
+	run(1500, 0, INTRUDER, PREEMPTED);
+	job(EVENT_RELEASE, 3000, 1, 3000);
+	feed(EVENT_SWITCH, .time = 3500, .tid = MEMBER, .prev_tid = INTRUDER,
+	     .prev_name = "renamed");
+	EXPECT_STREQ("renamed", end(4000)->worst.culprit.name);
+}
+
 TEST(an_idle_cpu_steals_from_a_member_that_waits)
 {
 	begin(MGANG_POLICY_PINNED, 900);
@@ -232,6 +245,20 @@ TEST(a_late_tracer_judges_only_what_it_saw)
 		end(3000);
 		EXPECT_EQ(told ? PROMISE_KEPT : PROMISE_UNKNOWN, analysis_promise(trace));
 	}
+	EXPECT_EQ(0, trace->tasks[0]->grants);
+}
+
+TEST(an_admission_may_come_before_its_domain_is_told)
+{
+	trace = analysis_new(NULL);
+	run(1, 0, HOG, PREEMPTED);
+	admit(10, 20, 1000, 1000);
+	grant(20, 0);
+	feed(EVENT_DOMAIN, .time = 900, .quantum = 500);
+	admit(901, 20, 1000, 1000);
+	grant(902, 0);
+	end(3000);
+	EXPECT_EQ(PROMISE_KEPT, analysis_promise(trace));
 }
 
 /* A job gets 300 of its 400, and completes on time, late or never. */

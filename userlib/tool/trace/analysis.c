@@ -177,6 +177,9 @@ static void on_switch(struct analysis *analysis, const struct event *event)
 	struct traced_thread *prev = get_thread(analysis, event->prev_tid);
 	struct traced_thread *next = get_thread(analysis, event->tid);
 
+	/* It may have started another program since it arrived. */
+	if (prev)
+		memcpy(cpu->thread_name, event->prev_name, COMM_SIZE);
 	if (next && next->cpu)
 		set_thread(analysis, next->cpu, NULL);
 	set_thread(analysis, cpu, next);
@@ -206,6 +209,13 @@ static void on_domain(struct analysis *analysis, const struct event *event)
 			get_cpu(analysis, event->list[i])->in_domain = true;
 }
 
+/* A task that cannot be judged unless the trace describes it later. */
+static void note_stranger(struct analysis *analysis, __u64 id)
+{
+	if (analysis->now >= analysis->complete_from)
+		look_up_or_add(&analysis->strangers, id, sizeof(id));
+}
+
 static struct traced_task *add_task(struct analysis *analysis, __u64 id)
 {
 	struct traced_task *task = look_up_or_add(&analysis->tasks_by_id, id, sizeof(*task));
@@ -228,7 +238,7 @@ static void on_admit(struct analysis *analysis, const struct event *event)
 	__u64 from = max_u64(event->start, analysis->now);
 
 	if (!analysis->quantum || !event->wcet || !event->period) {
-		analysis_problem(analysis, "task %llu has no domain or no terms", event->task);
+		note_stranger(analysis, event->task);
 		return;
 	}
 	if (task && task->active && task->start == event->start)
@@ -238,8 +248,11 @@ static void on_admit(struct analysis *analysis, const struct event *event)
 	else
 		task = add_task(analysis, event->task);
 
-	/* For a task that is older than the trace, its members and CPUs are yet to be told. */
-	if (event->start < analysis->first_time)
+	/* The members and CPUs of a task that was running already are yet to be told. */
+	task->replayed = event->start < analysis->first_time ||
+			 event->start + analysis->quantum < analysis->now ||
+			 analysis->now < analysis->complete_from;
+	if (task->replayed)
 		from += analysis->quantum;
 	memcpy(task->name, event->name, sizeof(task->name));
 	task->wcet = event->wcet;
@@ -267,6 +280,9 @@ static void on_grant(struct analysis *analysis, struct traced_task *task, const 
 		return;
 	set_owner(analysis, cpu, task);
 	cpu->granted = true;
+	/* This one only tells what the task had already. */
+	if (task->replayed && event->planned == event->actual)
+		return;
 	task->grants++;
 	task->migrations += !!event->migrated;
 	task->late_edges += late > analysis->overhead;
@@ -320,8 +336,7 @@ static void on_task_event(struct analysis *analysis, const struct event *event)
 	struct traced_thread *thread;
 
 	if (!task) {
-		if (analysis->now >= analysis->complete_from)
-			look_up_or_add(&analysis->strangers, event->task, sizeof(__u64));
+		note_stranger(analysis, event->task);
 		return;
 	}
 
@@ -409,6 +424,7 @@ void analysis_finish(struct analysis *analysis)
 	for (size_t i = 0; i < analysis->nr_tasks; i++) {
 		account_close_terms(analysis, analysis->tasks[i]);
 		thieves_sort(&analysis->tasks[i]->thieves);
+		thieves_rename(&analysis->tasks[i]->thieves, &analysis->tasks[i]->worst.culprit);
 		judged |= task_promise(analysis->tasks[i]) != PROMISE_UNKNOWN;
 	}
 

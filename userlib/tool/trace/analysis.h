@@ -65,6 +65,8 @@ struct traced_task {
 	__u32 nr_speedups;
 	__u32 policy;
 	bool active;
+	/* The terms were told to a tracer that started late. */
+	bool replayed;
 	bool ended_by_watchdog;
 	struct window window;
 

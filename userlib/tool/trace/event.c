@@ -1,28 +1,27 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-#include <stdio.h>
 #include <string.h>
 
 #include "event.h"
 
 /* clang-format off */
-#define NUMBER(member) { #member, FIELD_NUMBER, offsetof(struct event, member), NULL }
-#define TIME(member) { #member "_ns", FIELD_NUMBER, offsetof(struct event, member), NULL }
-#define THREAD(prefix, member) \
-	{ prefix "pid", FIELD_NUMBER, offsetof(struct event, member), prefix "tid" }
-#define NAME(field) { field, FIELD_NAME, 0, NULL }
-#define LIST(field) { field, FIELD_LIST, 0, NULL }
+#define PLACE(member) offsetof(struct event, member), sizeof(((struct event *)NULL)->member)
+#define NUMBER(member) { #member, FIELD_NUMBER, PLACE(member), NULL }
+#define TIME(member) { #member "_ns", FIELD_NUMBER, PLACE(member), NULL }
+#define THREAD(prefix, member) { prefix "pid", FIELD_NUMBER, PLACE(member), prefix "tid" }
+#define NAME(field, member) { field, FIELD_NAME, PLACE(member), NULL }
+#define LIST(field) { field, FIELD_LIST, 0, 0, NULL }
 #define JOB_FIELDS { NUMBER(task), NUMBER(job), TIME(release), TIME(deadline), TIME(actual) }
 
 const struct event_format event_formats[NR_EVENT_TYPES] = {
 	[EVENT_SWITCH] = { "sched", "sched_switch",
 		{ THREAD("prev_", prev_tid), NUMBER(prev_state), THREAD("next_", tid),
-		  NAME("next_comm") } },
+		  NAME("prev_comm", prev_name), NAME("next_comm", name) } },
 	[EVENT_WAKEUP] = { "sched", "sched_wakeup", { THREAD("", tid) } },
 	[EVENT_WAKEUP_NEW] = { "sched", "sched_wakeup_new", { THREAD("", tid) } },
 	[EVENT_DOMAIN] = { "mgang", "mgang_domain",
 		{ TIME(quantum), TIME(overhead), NUMBER(policy), LIST("cpus") } },
 	[EVENT_ADMIT] = { "mgang", "mgang_admit",
-		{ NUMBER(task), TIME(wcet), TIME(period), TIME(start), NAME("name"),
+		{ NUMBER(task), TIME(wcet), TIME(period), TIME(start), NAME("name", name),
 		  LIST("speedup") } },
 	[EVENT_REFUSE] = { "mgang", "mgang_refuse", {} },
 	[EVENT_END] = { "mgang", "mgang_end", { NUMBER(task), NUMBER(reason) } },
@@ -56,10 +55,12 @@ void event_set_number(struct event *event, const struct event_field *field, __u6
 	memcpy((char *)event + field->offset, &value, sizeof(value));
 }
 
-void event_set_name(struct event *event, const char *name, size_t size)
+void event_set_name(struct event *event, const struct event_field *field, const char *name,
+		    size_t size)
 {
-	size_t length = strnlen(name, min_u64(size, sizeof(event->name) - 1));
+	size_t length = strnlen(name, min_u64(size, field->size - 1));
+	char *place = (char *)event + field->offset;
 
-	memcpy(event->name, name, length);
-	event->name[length] = '\0';
+	memcpy(place, name, length);
+	place[length] = '\0';
 }

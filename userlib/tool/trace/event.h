@@ -55,6 +55,7 @@ struct event {
 	union {
 		struct {
 			__u64 prev_tid, prev_state;
+			char prev_name[COMM_SIZE];
 		};
 		struct {
 			__u64 quantum, overhead, policy;
@@ -81,11 +82,11 @@ enum field_kind {
 	FIELD_LIST
 };
 
-/* @offset is that of a number in &struct event; @lttng_name is set where LTTng's differs. */
+/* @offset and @size place it in &struct event; @lttng_name is set where LTTng's differs. */
 struct event_field {
 	const char *name;
 	enum field_kind kind;
-	size_t offset;
+	size_t offset, size;
 	const char *lttng_name;
 };
 
@@ -104,7 +105,8 @@ extern const struct event_format event_formats[NR_EVENT_TYPES];
 int event_type_named(const char *name);
 void event_set_number(struct event *event, const struct event_field *field, __u64 value);
 /* @name need not end within @size bytes. */
-void event_set_name(struct event *event, const char *name, size_t size);
+void event_set_name(struct event *event, const struct event_field *field, const char *name,
+		    size_t size);
 
 static inline __u64 min_u64(__u64 a, __u64 b)
 {

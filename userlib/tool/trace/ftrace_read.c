@@ -155,7 +155,7 @@ static bool read_field(struct reader *reader, const struct event_field *wanted,
 		event_set_number(event, wanted,
 				 tep_read_number(reader->tep, data + offset, length));
 	} else if (wanted->kind == FIELD_NAME) {
-		event_set_name(event, data + offset, length);
+		event_set_name(event, wanted, data + offset, length);
 	} else if (field->elementsize) {
 		event->nr_list = length / field->elementsize;
 		event->list = xcalloc(event->nr_list, sizeof(*event->list));

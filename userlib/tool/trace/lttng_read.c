@@ -1,11 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* Reads an LTTng kernel trace through a libbabeltrace2 graph: CTF source, muxer, and us. */
+#include <byteswap.h>
+#include <dirent.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #include <babeltrace2/babeltrace.h>
 
 #include "recording.h"
+
+#define METADATA_MAGIC 0x75d11d57
 
 const bool can_read_lttng = true;
 
@@ -54,7 +59,7 @@ static bool read_field(const struct event_field *wanted, const bt_field *field, 
 	if (wanted->kind == FIELD_NUMBER && read_number(field, &value)) {
 		event_set_number(event, wanted, value);
 	} else if (wanted->kind == FIELD_NAME && is_a(field, BT_FIELD_CLASS_TYPE_STRING)) {
-		event_set_name(event, bt_field_string_get_value(field),
+		event_set_name(event, wanted, bt_field_string_get_value(field),
 			       bt_field_string_get_length(field));
 	} else if (wanted->kind == FIELD_LIST && is_a(field, BT_FIELD_CLASS_TYPE_ARRAY)) {
 		event->nr_list = bt_field_array_get_length(field);
@@ -232,6 +237,61 @@ static void check_extents(struct reader *reader)
 				 "the trace is cut off: some CPUs start after others");
 }
 
+/* The library passes over a stream that is empty or gone, but LTTng's index remembers it. */
+static void check_streams(struct analysis *analysis, const char *folder)
+{
+	char *path = xasprintf("%s/index", folder);
+	DIR *index = opendir(path);
+	struct dirent *entry;
+
+	free(path);
+	while (index && (entry = readdir(index))) {
+		const char *suffix = strrchr(entry->d_name, '.');
+		struct stat stream;
+
+		if (!suffix || strcmp(suffix, ".idx") != 0)
+			continue;
+		path = xasprintf("%s/%.*s", folder, (int)(suffix - entry->d_name), entry->d_name);
+		if (stat(path, &stream) || !stream.st_size)
+			analysis_problem(analysis, "the trace is cut off: %s is missing or empty",
+					 path);
+		free(path);
+	}
+	if (index)
+		closedir(index);
+}
+
+/* libbabeltrace2 2.0 never returns from a packet of metadata that is cut off. */
+static bool metadata_is_whole(const char *folder)
+{
+	char *path = xasprintf("%s/metadata", folder);
+	FILE *file = fopen(path, "re");
+	struct {
+		__u32 magic, uuid[4], checksum, content_bits, packet_bits;
+	} header;
+	struct stat status;
+	bool whole = file && !fstat(fileno(file), &status);
+
+	for (off_t at = 0; whole && at < status.st_size; at += header.packet_bits / 8) {
+		whole = !fseeko(file, at, SEEK_SET) && fread(&header, sizeof(header), 1, file);
+		if (whole && header.magic == bswap_32(METADATA_MAGIC)) {
+			header.content_bits = bswap_32(header.content_bits);
+			header.packet_bits = bswap_32(header.packet_bits);
+		} else if (!whole || header.magic != METADATA_MAGIC) {
+			/* Metadata may also be plain text. */
+			whole &= !at;
+			break;
+		}
+		whole = header.content_bits / 8 > sizeof(header) &&
+			header.content_bits <= header.packet_bits &&
+			header.packet_bits / 8 <= status.st_size - at;
+	}
+	if (file)
+		fclose(file);
+	free(path);
+	return whole;
+}
+
 static bool build_graph(bt_graph *graph, const bt_plugin *ctf, const bt_plugin *utils,
 			const char *folder, struct reader *reader)
 {
@@ -296,13 +356,15 @@ int read_lttng(const char *folder, bool sealed, struct analysis *analysis)
 	analysis->tracer = "lttng";
 	if (!ctf || !utils)
 		status = fail(STATUS_NOT_READY, "babeltrace2's ctf and utils plugins are missing");
-	else if (!build_graph(graph, ctf, utils, folder, &reader))
+	else if (!metadata_is_whole(folder) || !build_graph(graph, ctf, utils, folder, &reader))
 		status = fail(STATUS_BAD_INPUT, "%s is cut off or damaged", folder);
 	else if (bt_graph_run(graph))
 		analysis_problem(analysis, "the trace is cut off or damaged after %llu events",
 				 analysis->nr_events);
 	else if (!sealed)
 		check_extents(&reader);
+	if (!sealed)
+		check_streams(analysis, folder);
 
 	bt_current_thread_clear_error();
 	bt_graph_put_ref(graph);

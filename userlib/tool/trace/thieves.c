@@ -59,6 +59,13 @@ const struct thief *thieves_blame(const struct thieves *thieves, __u64 era)
 	return worst;
 }
 
+void thieves_rename(const struct thieves *thieves, struct thief *copy)
+{
+	for (size_t i = 0; i < thieves->count; i++)
+		if (thieves->list[i].tid == copy->tid)
+			memcpy(copy->name, thieves->list[i].name, COMM_SIZE);
+}
+
 static int by_time_taken(const void *left, const void *right)
 {
 	const struct thief *a = left, *b = right;

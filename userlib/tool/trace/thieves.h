@@ -32,6 +32,8 @@ struct thieves {
 void thieves_charge(struct thieves *thieves, __u32 tid, const char *name, __u64 ns, __u64 era);
 /* The one that took most since the era before @era, and so around any window ending in @era. */
 const struct thief *thieves_blame(const struct thieves *thieves, __u64 era);
+/* Gives the @copy of a thief the name that it was last seen to have. */
+void thieves_rename(const struct thieves *thieves, struct thief *copy);
 /* The one that took most comes first. */
 void thieves_sort(struct thieves *thieves);
 /* The module's own threads and the kernel's that it makes run, whose time is the overhead. */
