@@ -73,6 +73,8 @@ TEST_F(limit, a_thousand_threads)
 		threads[i] = sleeping_thread();
 	for (__u32 seats = 0; seats <= MANY_THREADS; seats += MANY_THREADS) {
 		request_init(&request, MGANG_POLICY_PINNED, Q);
+		/* Each seat adds to the task's overhead. */
+		request_costs(&request, Q * 7 / 100, 50 * US);
 		request_add(&request, "a", Q / 10, Q, MGANG_JOBS_NONE)->terms.threads = seats;
 		request_admit(&request);
 		EXPECT_OK(join(request.tasks[0].fd, 0, MGANG_MEMBER_PROCESS));
@@ -100,12 +102,14 @@ TEST_F(limit, shortest_and_longest_period)
 		    MGANG_JOBS_PERIODIC);
 	request.tasks[1].flags = MGANG_TASK_HELD;
 	request_admit(&request);
-	set_affinity(0, 0x1);
+	must(mlockall(MCL_CURRENT));
+	set_sched_state(0, (struct sched_state){ SCHED_FIFO, 50, 0, 0x1 });
 
 	first = job_wait(request.tasks[0].fd).release_ns;
-	for (int i = 1; i < 100; i++)
-		ASSERT_EQ(first + i * MGANG_MIN_PERIOD_NS,
-			  job_wait(request.tasks[0].fd).release_ns);
+	for (int i = 0; i < 100; i++)
+		job = job_wait(request.tasks[0].fd);
+	EXPECT_EQ(first + 100 * MGANG_MIN_PERIOD_NS, job.release_ns);
+	EXPECT_EQ(0, job.misses);
 
 	start_at(request.tasks[1].fd, now() + MS);
 	job = job_wait(request.tasks[1].fd);

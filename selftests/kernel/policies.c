@@ -17,7 +17,7 @@ enum {
 	NR_LOADS
 };
 
-/* Five leftovers for three CPUs, near the bound of the weakest policy. */
+/* Five leftovers for three CPUs. */
 static const struct load loads[NR_LOADS + 1] = {
 	[WIDE] = { "wide",
 		   20200 * US,
@@ -36,11 +36,41 @@ ADD_VARIANT(policy, edf, MGANG_POLICY_EDF);
 ADD_VARIANT(policy, rm, MGANG_POLICY_RM);
 ADD_VARIANT(policy, partitioned, MGANG_POLICY_PARTITIONED);
 
-TEST_F(policy, no_miss)
+static bool is_admitted(enum mgang_policy policy, const struct load *set)
 {
+	struct request request;
+
+	request_init(&request, policy, QUANTUM);
+	request.admit.flags = MGANG_DRY_RUN;
+	for (int i = 0; i < NR_LOADS; i++)
+		request_load(&request, &set[i]);
+	return !request_submit(&request);
+}
+
+/* The loads, with the sequential ones as heavy as the policy's test allows. */
+static void fill_up(enum mgang_policy policy, struct load set[NR_LOADS + 1])
+{
+	memcpy(set, loads, sizeof(loads));
+	for (bool grew = true; grew;) {
+		grew = false;
+		for (int i = WIDE + 1; i < NR_LOADS; i++) {
+			set[i].wcet += set[i].period / 100;
+			if (is_admitted(policy, set))
+				grew = true;
+			else
+				set[i].wcet -= set[i].period / 100;
+		}
+	}
+}
+
+TEST_F(policy, no_miss_at_the_bound)
+{
+	struct load full[NR_LOADS + 1];
 	struct set set;
 
-	set_run(&set, variant->policy, loads, 250 * MS);
+	fill_up(variant->policy, full);
+	set_run(&set, variant->policy, full, 220 * MS);
+	note("%llu ppm are booked", domain_status().booked_ppm);
 	EXPECT_TRUE(all_got_their_due(&set));
 	for (int i = 0; i < NR_LOADS; i++)
 		EXPECT_EQ(0, task_status(set.gangs[i]->task).counters.misses);
@@ -52,10 +82,10 @@ TEST_F(policy, overrun_hurts_only_its_own_task)
 	struct load greedy[NR_LOADS + 1];
 	struct set set;
 
-	memcpy(greedy, loads, sizeof(loads));
+	fill_up(variant->policy, greedy);
 	greedy[WIDE].percent = 150;
-	greedy[QUICK].percent = 800;
-	greedy[SPORADIC].percent = 800;
+	greedy[QUICK].percent = 600;
+	greedy[SPORADIC].percent = 600;
 	set_run(&set, variant->policy, greedy, 110 * MS);
 	EXPECT_TRUE(got_its_due(&set, SLOW));
 	EXPECT_TRUE(got_its_due(&set, SLOWEST));
@@ -96,11 +126,11 @@ struct tally {
 	unsigned int felt;
 };
 
-static bool count_preemptions(enum mgang_policy policy, struct tally *tally)
+static bool count_preemptions(enum mgang_policy policy, const struct load *full, struct tally *tally)
 {
 	struct set set;
 
-	set_run(&set, policy, loads, 150 * MS);
+	set_run(&set, policy, full, 150 * MS);
 	tally->jobs = set_jobs(&set);
 	for (int i = 0; i < NR_LOADS; i++) {
 		tally->counted += task_status(set.gangs[i]->task).counters.preemptions;
@@ -112,11 +142,13 @@ static bool count_preemptions(enum mgang_policy policy, struct tally *tally)
 TEST_F(edf_us, preempts_less_than_once_a_job)
 {
 	struct tally edf_us = {}, pinned = {};
+	struct load full[NR_LOADS + 1];
 
-	EXPECT_TRUE(count_preemptions(MGANG_POLICY_EDF_US, &edf_us));
+	fill_up(MGANG_POLICY_EDF_US, full);
+	EXPECT_TRUE(count_preemptions(MGANG_POLICY_EDF_US, full, &edf_us));
 	must(stop_task(0));
 	hogs_stop();
-	EXPECT_TRUE(count_preemptions(MGANG_POLICY_PINNED, &pinned));
+	EXPECT_TRUE(count_preemptions(MGANG_POLICY_PINNED, full, &pinned));
 	note("edf-us: %u jobs, %u preemptions, %u seen by sequential tasks", edf_us.jobs,
 	     edf_us.counted, edf_us.felt);
 	note("pinned: %u jobs, %u preemptions, %u seen by sequential tasks", pinned.jobs,
