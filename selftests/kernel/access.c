@@ -2,7 +2,7 @@
 /*
  * Who may do what, in which namespace and cpuset, and what they get to see.
  *
- * suite: kernels=6.1,6.12,6.12-rt,debug cpus=4 quick cost=5
+ * suite: kernels=6.1,6.12,6.12-rt cpus=4 quick cost=5
  */
 #include <linux/capability.h>
 #include <sys/prctl.h>

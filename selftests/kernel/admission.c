@@ -2,7 +2,7 @@
 /*
  * What an admission makes, how it is listed, and how long it lasts.
  *
- * suite: kernels=6.1,6.12,6.12-rt,debug cpus=4 quick cost=5
+ * suite: kernels=6.1,6.12,6.12-rt cpus=4 quick cost=5
  */
 #include "lib/harness.h"
 

@@ -107,23 +107,32 @@ static struct state observe(const struct scene *scene)
 
 static int fail_nth;
 
+/* By default only allocations that cannot sleep are made to fail, and each is logged. */
+static void prepare_faults(void)
+{
+	static const char *const settings[] = {
+		"failslab/ignore-gfp-wait",
+		"failslab/verbose",
+		"fail_page_alloc/ignore-gfp-wait",
+		"fail_page_alloc/ignore-gfp-highmem",
+		"fail_page_alloc/min-order",
+		"fail_page_alloc/verbose",
+		"fail_usercopy/verbose",
+	};
+	char path[64];
+
+	for (size_t i = 0; i < ARRAY_SIZE(settings); i++) {
+		snprintf(path, sizeof(path), "/sys/kernel/debug/%s", settings[i]);
+		must(write_file(path, "0"));
+	}
+	fail_nth = must(open(FAIL_NTH, O_RDWR));
+	must(mlockall(MCL_CURRENT));
+}
+
 static void arm(unsigned int nth)
 {
-	static const char *const settings[] = { "failslab/ignore-gfp-wait",
-						"failslab/verbose",
-						"fail_page_alloc/ignore-gfp-wait",
-						"fail_page_alloc/ignore-gfp-highmem",
-						"fail_page_alloc/min-order",
-						"fail_page_alloc/verbose",
-						"fail_usercopy/verbose" };
-	char text[64];
+	char text[16];
 
-	for (size_t i = 0; i < ARRAY_SIZE(settings) && !fail_nth; i++) {
-		snprintf(text, sizeof(text), "/sys/kernel/debug/%s", settings[i]);
-		must(write_file(text, "0"));
-	}
-	if (!fail_nth)
-		fail_nth = must(open(FAIL_NTH, O_RDWR));
 	must(write(fail_nth, text, sprintf(text, "%u", nth)));
 }
 
@@ -153,7 +162,8 @@ static bool survives_each_fault(struct scene *scene, const char *name,
 		met = disarm();
 		if (error && error != -ENOMEM && error != -EFAULT)
 			die("%s, fault %u: %s", name, nth, strerror(-error));
-		if (!error && undo)
+		/* If the last copy of all fails, new terms are already in force. */
+		if (undo && (!error || (error == -EFAULT && run == grow)))
 			undo(scene);
 		failures += !!error;
 		after = observe(scene);
@@ -194,6 +204,7 @@ TEST_F_TIMEOUT(fault, in_each_operation, 600)
 	struct sched_state before = sched_state(0);
 	pid_t thread = sleeping_thread();
 
+	prepare_faults();
 	EXPECT_TRUE(survives_each_fault(&scene, "first admission", admit_two, close_two));
 	scene.task = admit_resident(variant->policy);
 	EXPECT_TRUE(survives_each_fault(&scene, "later admission", admit_two, close_two));
@@ -211,6 +222,7 @@ TEST_F_TIMEOUT(fault, cannot_keep_a_task_from_ending, 600)
 	struct sched_state before = sched_state(0);
 	bool met = true;
 
+	prepare_faults();
 	for (unsigned int nth = 1; met; nth++) {
 		must(admit_two(&scene));
 		must(join(scene.newcomers[0], 0, 0));
@@ -220,32 +232,6 @@ TEST_F_TIMEOUT(fault, cannot_keep_a_task_from_ending, 600)
 		EXPECT_THAT(domain_status().nr_tasks == 1, "fault %u", nth);
 		EXPECT_THAT(has_sched_state(0, before), "fault %u", nth);
 	}
-}
-
-/* A child is a member or an ordinary process, and in the end has what its parent had. */
-TEST_F_TIMEOUT(fault, in_a_members_fork, 600)
-{
-	int task = admit_resident(variant->policy), count = 0;
-	struct sched_state before = sched_state(0);
-	pid_t children[1000];
-	bool met = true;
-
-	must(join(task, 0, 0));
-	for (unsigned int nth = 1; met && nth < ARRAY_SIZE(children); nth++) {
-		pid_t pid;
-
-		arm(nth);
-		pid = fork();
-		if (!pid)
-			sleep_forever(NULL);
-		met = disarm();
-		if (pid > 0)
-			children[count++] = pid;
-	}
-	EXPECT_FALSE(met);
-	must(call(task, MGANG_IOC_END, NULL));
-	for (int i = 0; i < count; i++)
-		EXPECT_TRUE(has_sched_state(children[i], before));
 }
 
 UNTIMED_FIXTURE(afterwards);

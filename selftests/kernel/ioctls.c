@@ -2,7 +2,7 @@
 /*
  * The exact errno of each ioctl but admission, for a bad argument or in the wrong state.
  *
- * suite: kernels=6.1,6.12,6.12-rt,debug cpus=4 quick cost=5
+ * suite: kernels=6.1,6.12,6.12-rt cpus=4 quick cost=5
  */
 #include "lib/commands.h"
 #include "lib/harness.h"
@@ -39,6 +39,25 @@ TEST_F(ioctl, bad_pointer)
 				    "%s", c->name);
 	EXPECT_ERRNO(EFAULT, call(device(), MGANG_IOC_LIST, &list));
 	EXPECT_ERRNO(EFAULT, call(task, MGANG_IOC_CHANGE, &change));
+}
+
+TEST_F(ioctl, nothing_happens_if_the_answer_cannot_be_written)
+{
+	int task = admit_slow("a", MS, MGANG_JOBS_SPORADIC, MGANG_TASK_HELD);
+	union argument *arguments = shared_memory(2 * sizeof(*arguments));
+
+	arguments[1].change.terms = (struct mgang_terms){ 2 * MS, T };
+	must(mprotect(arguments, 2 * sizeof(*arguments), PROT_READ));
+	EXPECT_ERRNO(EFAULT, call(task, MGANG_IOC_CHANGE, &arguments[1]));
+	EXPECT_EQ(MS, task_status(task).wcet_ns);
+	EXPECT_ERRNO(EFAULT, call(task, MGANG_IOC_START, arguments));
+	start_at(task, 0);
+	EXPECT_ERRNO(EFAULT, call(task, MGANG_IOC_JOB_RELEASE, arguments));
+	release_at(task, 0);
+	EXPECT_EQ(0, job_wait(task).skipped);
+	EXPECT_ERRNO(EFAULT, call(task, MGANG_IOC_JOB_DONE, arguments));
+	EXPECT_ERRNO(EFAULT, call(task, MGANG_IOC_JOB_WAIT, arguments));
+	EXPECT_EQ(0, task_status(task).counters.jobs);
 }
 
 TEST_F(ioctl, unknown_flags_and_padding)

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Idle states and suspend. Only two of the kernels can rehearse a suspend.
+ * Idle states and suspend. Of Debian's kernels, only 6.12-rt can rehearse a suspend.
  *
- * suite: kernels=6.12-rt,debug cpus=4 cost=20
+ * suite: kernels=6.12-rt cpus=4 cost=20
  * suite: kernels=6.1,6.12 cpus=4 cost=3 args="-f idle"
  */
 #include <stdatomic.h>

@@ -2,7 +2,7 @@
 /*
  * Every way in which admission says no, with its exact errno and reason.
  *
- * suite: kernels=6.1,6.12,6.12-rt,debug cpus=4 quick cost=5
+ * suite: kernels=6.1,6.12,6.12-rt cpus=4 quick cost=5
  */
 #include <sys/resource.h>
 

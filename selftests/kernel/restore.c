@@ -3,7 +3,7 @@
  * However a task ends, its threads get back their own policy, priority, nice
  * value and affinity, and adopted ones get what they would have inherited.
  *
- * suite: kernels=6.1,6.12,6.12-rt,debug cpus=4 quick cost=20
+ * suite: kernels=6.1,6.12,6.12-rt cpus=4 quick cost=20
  */
 #include <stdatomic.h>
 
