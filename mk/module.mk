@@ -21,13 +21,14 @@ kernel-headers:
 		echo "Install them (on Debian, linux-headers-$$(uname -r)), or name them with KDIR=."; \
 		echo "'make userlib' and 'make demo' need none."; exit 1; } >&2
 
-module: kernel-headers
-	$(call kbuild,$(KDIR),$(BUILD)/module)
+# Many kernels ask for BTF, which needs pahole. The module works without it.
+NO_BTF := CONFIG_DEBUG_INFO_BTF_MODULES=
 
-# Debian's kernels ask for BTF, which needs pahole and is of no use in a guest. The
-# debug kernel gets their limit on stack frames, which KASAN enlarges.
-guest_kdir = "$$(selftests/vm/kernel $(1))/build" CONFIG_DEBUG_INFO_BTF_MODULES= \
-	CONFIG_FRAME_WARN=2048
+module: kernel-headers
+	$(call kbuild,$(KDIR) $(if $(shell command -v pahole),,$(NO_BTF)),$(BUILD)/module)
+
+# The debug kernel gets Debian's limit on stack frames, which KASAN enlarges.
+guest_kdir = "$$(selftests/vm/kernel $(1))/build" $(NO_BTF) CONFIG_FRAME_WARN=2048
 
 # These always run kbuild, so that W=1 and C=2 take effect.
 $(GUEST_KERNELS:%=module-%): module-%:

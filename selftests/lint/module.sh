@@ -11,8 +11,9 @@ set -u
 . tap.sh
 
 # Sparse is older than these kernels and grumbles about their own headers.
-run make -s BUILD="$TMPDIR/build" W=1 C=1 "module-$1"
+run make BUILD="$TMPDIR/build" W=1 C=1 "module-$1"
 is "the module builds for $1" "$status" 0
+like "sparse has read it" "$out" '^ *CHECK .*/kmod/'
 unlike "W=1 and sparse are silent on $1" \
 	"$(printf '%s\n' "$out" "$err" | grep -vE '^/[^:]*/usr/src/linux-headers-')" \
 	'(warning|error|WARNING|ERROR):'

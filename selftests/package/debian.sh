@@ -13,7 +13,9 @@ set -u
 
 root=$TMPDIR/root
 check "make deb" env DEB_BUILD_OPTIONS="parallel=1 noautodbgsym" make BUILD="$TMPDIR/build" deb
-check "lintian finds no error" lintian --fail-on error "$TMPDIR"/build/deb/*.changes
+run lintian --fail-on error "$TMPDIR"/build/deb/*.changes
+is "lintian finds no error" "$status" 0
+diag "$out"
 for package in mgang mgang-dkms libmgang1 libmgang-dev libmgang-ust1; do
 	check "$package unpacks" dpkg-deb -x "$TMPDIR/build/deb/$package"_*.deb "$root"
 done

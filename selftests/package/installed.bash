@@ -56,7 +56,7 @@ check_installation() {
 		-o skeleton $(pkg-config --cflags --libs mgang)
 	like "man finds the tool" "$(man -M "$prefix/share/man" mgang)" SYNOPSIS
 	local name missing=
-	for name in $(nm -D --defined-only "$1$3/libmgang.so" | sed -n 's/.* T \(.*\)@@.*/\1/p'); do
+	for name in mgang_open $(nm -D --defined-only "$1$3/libmgang.so" | sed -n 's/.* T \(.*\)@@.*/\1/p'); do
 		man -M "$prefix/share/man" -w 3 "$name" >/dev/null 2>&1 || missing+=" $name"
 	done
 	is "and every function" "$missing" ""
