@@ -4,9 +4,9 @@
 
 #include "change.h"
 #include "dispatch.h"
+#include "enforce.h"
 #include "main.h"
 #include "platform.h"
-#include "seats.h"
 #include "trace.h"
 
 /* From choosing a table's first frame to publishing it. */
@@ -154,6 +154,23 @@ static void fill_table(struct mgang_table *table, u32 nr_cpus, const struct mgan
 	table->nr_turns = nr_slots;
 }
 
+/* Tells each gang where it goes after a time without a CPU. */
+static void give_hints(struct change *change, u32 nr_slots)
+{
+	const struct mgang_layout *layout = &change->layout;
+	u32 i;
+
+	for (i = 0; i < layout->nr_tasks; i++)
+		mgang_gang_forget_slots(booking_of(layout->tasks[i])->task->gang);
+	for (i = 0; i < nr_slots; i++) {
+		const struct mgang_plan_slot *slot = &change->slots[i];
+
+		if (!slot->start || !slot->task->wholes)
+			mgang_gang_note_slot(booking_of(slot->task)->task->gang,
+					     change->domain->cpus[slot->cpu], !slot->start);
+	}
+}
+
 static void update_engine(struct change *change)
 {
 	const struct mgang_layout *layout = &change->layout;
@@ -218,6 +235,8 @@ static void install_all(struct change *change)
 		fill_table(*table, domain->plan.nr_cpus, change->slots, nr_slots);
 		if (domain->engine_cpus)
 			update_engine(change);
+		else
+			give_hints(change, nr_slots);
 		install(change, *table, final);
 	} while (!final);
 	swap(domain->table, *table);
@@ -260,8 +279,8 @@ static void carry_out(struct change *change)
 	for (i = 0; i < set->nr_bookings; i++) {
 		struct mgang_booking *booking = set->bookings[i];
 
-		mgang_seats_resize(booking->task->gang, booking->seats, booking->plan.seats,
-				   booking->plan.overhead);
+		mgang_enforce_terms(booking->task->gang, booking->seats, booking->plan.seats,
+				    booking->plan.overhead);
 		booking->seats = NULL;
 	}
 

@@ -12,17 +12,15 @@
  * The thread also has to run on a CPU that is granted because a wider mask moves
  * nobody: it is when a real-time thread sleeps that its CPU pulls another.
  */
-#include <linux/irq_work.h>
-#include <linux/smp.h>
 #include <linux/smpboot.h>
 
 #include "dispatch.h"
+#include "dispatcher.h"
 #include "guard.h"
 #include "main.h"
+#include "platform.h"
 #include "registry.h"
-#include "schedule.h"
 #include "seats.h"
-#include "theft.h"
 #include "trace.h"
 
 /* A timer that is later than this does not go through the edges that it missed. */
@@ -35,83 +33,11 @@ enum {
 	REFILL
 };
 
-/**
- * struct handover - a change of owner, or with @chore work on the owner's seats
- * @out: who loses the CPU, with a reference, or NULL
- * @out_planned: when it should have
- * @reason: why
- * @in_planned: when the dispatcher's owner should have got it
- * @since: when the hand-over began
- * @occasion: for the new owner
- * @migrated: the new owner had another CPU last
- * @change_out: threads of @out have to be changed
- * @change_in: and those of the new owner
- * @chore: the owner stays
- */
-struct handover {
-	struct mgang_gang *out;
-	u64 out_planned;
-	enum mgang_withdrawal reason;
-	u64 in_planned;
-	u64 since;
-	enum mgang_occasion occasion;
-	bool migrated;
-	bool change_out;
-	bool change_in;
-	bool chore;
-};
-
-/**
- * struct dispatcher - one CPU
- * @lock: protects all up to @status
- * @running: it follows the schedule
- * @busy: the thread has @handover and @owner to itself
- * @intruder: what runs now outranks the owner's members
- * @upkeep: the owner's seats are due for their turn of the frame
- * @cursor: its place in the schedule
- * @quantum: of the domain
- * @overhead: of the domain
- * @due: the last ruling that changed anything
- * @lapsed: the ruling with which the CPU ceased to be due to @owner
- * @owner: who has the CPU in its mask, with a reference
- * @handover: the one in progress
- * @theft: the account of @due
- * @status: its counters
- * @requests: KICKED, CHORE and REFILL
- * @timer: fires at every edge, and at least once a frame
- * @local_kick: for kicks from the CPU itself
- * @remote_kick: and from others
- */
-struct dispatcher {
-	raw_spinlock_t lock;
-	bool running;
-	bool busy;
-	bool intruder;
-	bool upkeep;
-	struct mgang_cursor cursor;
-	u64 quantum;
-	u64 overhead;
-	struct mgang_ruling due;
-	struct mgang_ruling lapsed;
-	struct mgang_gang *owner;
-	struct handover handover;
-	struct mgang_theft theft;
-	struct mgang_cpu_status status;
-
-	unsigned long requests;
-	struct hrtimer timer;
-	struct irq_work local_kick;
-	call_single_data_t remote_kick;
-};
-
-static DEFINE_PER_CPU_ALIGNED(struct dispatcher, dispatchers);
-static DEFINE_PER_CPU(struct task_struct *, threads);
-
-static atomic_t outages;
-static unsigned long resumed;
+DEFINE_PER_CPU_ALIGNED(struct mgang_dispatcher, mgang_dispatchers);
+DEFINE_PER_CPU(struct task_struct *, mgang_dispatcher_threads);
 
 /* Takes over the ruling's reference. */
-static void set_due(struct dispatcher *d, const struct mgang_ruling *ruling)
+static void set_due(struct mgang_dispatcher *d, const struct mgang_ruling *ruling)
 {
 	struct mgang_gang *before = d->due.gang;
 
@@ -124,7 +50,7 @@ static void set_due(struct dispatcher *d, const struct mgang_ruling *ruling)
 	mgang_gang_put(before == ruling->gang ? ruling->gang : before);
 }
 
-static void count_edge(struct dispatcher *d, u64 planned, u64 now)
+static void count_edge(struct mgang_dispatcher *d, u64 planned, u64 now)
 {
 	u64 late = max(now, planned) - planned;
 
@@ -140,9 +66,9 @@ static void count_edge(struct dispatcher *d, u64 planned, u64 now)
 }
 
 /* The old owner's threads were off the CPU by @out_at, and now all is done. */
-static void finish(struct dispatcher *d, u64 out_at, u64 now)
+static void finish(struct mgang_dispatcher *d, u64 out_at, u64 now)
 {
-	struct handover *h = &d->handover;
+	struct mgang_handover *h = &d->handover;
 
 	if (d->owner == d->due.gang)
 		mgang_theft_stop(&d->theft, now);
@@ -157,7 +83,7 @@ static void finish(struct dispatcher *d, u64 out_at, u64 now)
 	mgang_gang_put(h->out);
 }
 
-static bool begin_chore(struct dispatcher *d, u64 now)
+static bool begin_chore(struct mgang_dispatcher *d, u64 now)
 {
 	bool asked = test_bit(CHORE, &d->requests) && test_and_clear_bit(CHORE, &d->requests);
 	bool upkeep = d->upkeep;
@@ -169,9 +95,9 @@ static bool begin_chore(struct dispatcher *d, u64 now)
 	if (now + d->overhead > d->cursor.edge && !d->due.whole)
 		return false;
 
-	d->handover = (struct handover){
+	d->handover = (struct mgang_handover){
 		.since = now,
-		.occasion = upkeep ? MGANG_UPKEEP : MGANG_OWN_TIME,
+		.occasion = upkeep ? MGANG_UPKEEP : MGANG_CHORE,
 		.change_in = true,
 		.chore = true,
 	};
@@ -179,9 +105,9 @@ static bool begin_chore(struct dispatcher *d, u64 now)
 }
 
 /* Unless the thread is busy. Returns whether that has work now. */
-static bool hand_over(struct dispatcher *d, u64 now)
+static bool hand_over(struct mgang_dispatcher *d, u64 now)
 {
-	struct handover *h = &d->handover;
+	struct mgang_handover *h = &d->handover;
 	unsigned int cpu = d->status.cpu;
 
 	if (d->due.gang == d->owner) {
@@ -189,13 +115,13 @@ static bool hand_over(struct dispatcher *d, u64 now)
 		return d->busy;
 	}
 
-	*h = (struct handover){
+	*h = (struct mgang_handover){
 		.out = d->owner,
 		.out_planned = d->lapsed.planned,
 		.reason = d->lapsed.reason,
 		.in_planned = d->due.planned,
 		.since = now,
-		.occasion = MGANG_OWN_TIME,
+		.occasion = MGANG_GAINED_CPU,
 	};
 	WRITE_ONCE(d->owner, mgang_gang_get(d->due.gang));
 	d->upkeep = false;
@@ -219,14 +145,14 @@ static bool hand_over(struct dispatcher *d, u64 now)
 }
 
 /* Returns whether the thread must be woken. */
-static bool follow_schedule(struct dispatcher *d, u64 now)
+static bool follow_schedule(struct mgang_dispatcher *d, u64 now)
 {
 	u64 frame = d->cursor.frame;
 	struct mgang_ruling ruling;
 
 	if (unlikely(now > d->cursor.edge + MAX_FRAMES_BEHIND * d->quantum)) {
 		mgang_theft_start(&d->theft, d->cursor.edge);
-		atomic_add(2, &outages);
+		mgang_platform_note_outage();
 		mgang_cursor_seek(&d->cursor, now);
 	}
 	do {
@@ -253,7 +179,7 @@ static bool follow_schedule(struct dispatcher *d, u64 now)
 }
 
 /* In a hard interrupt on the dispatcher's CPU. Returns whether it is running. */
-static bool interrupt(struct dispatcher *d, bool from_timer)
+static bool interrupt(struct mgang_dispatcher *d, bool from_timer)
 {
 	u64 now = ktime_get_ns(), stalled = 0;
 	bool running, wake = false;
@@ -273,7 +199,7 @@ static bool interrupt(struct dispatcher *d, bool from_timer)
 	raw_spin_unlock(&d->lock);
 
 	if (wake)
-		wake_up_process(__this_cpu_read(threads));
+		wake_up_process(__this_cpu_read(mgang_dispatcher_threads));
 	if (unlikely(stalled > (u64)READ_ONCE(mgang_watchdog_ms) * NSEC_PER_MSEC))
 		mgang_guard_report_stall(d->status.cpu, stalled);
 	if (running && from_timer && !mgang_policy_is_fair(current->policy))
@@ -283,13 +209,14 @@ static bool interrupt(struct dispatcher *d, bool from_timer)
 
 static enum hrtimer_restart on_timer(struct hrtimer *timer)
 {
-	return interrupt(container_of(timer, struct dispatcher, timer), true) ? HRTIMER_RESTART :
-										HRTIMER_NORESTART;
+	return interrupt(container_of(timer, struct mgang_dispatcher, timer), true) ?
+		       HRTIMER_RESTART :
+		       HRTIMER_NORESTART;
 }
 
 static void on_kick(void *data)
 {
-	struct dispatcher *d = data;
+	struct mgang_dispatcher *d = data;
 
 	clear_bit(KICKED, &d->requests);
 	/* Pairs with the test_and_set_bit() in mgang_dispatch_kick(). */
@@ -299,12 +226,12 @@ static void on_kick(void *data)
 
 static void on_local_kick(struct irq_work *work)
 {
-	on_kick(container_of(work, struct dispatcher, local_kick));
+	on_kick(container_of(work, struct mgang_dispatcher, local_kick));
 }
 
 void mgang_dispatch_kick(unsigned int cpu)
 {
-	struct dispatcher *d = per_cpu_ptr(&dispatchers, cpu);
+	struct mgang_dispatcher *d = per_cpu_ptr(&mgang_dispatchers, cpu);
 
 	if (test_and_set_bit(KICKED, &d->requests))
 		return;
@@ -316,7 +243,7 @@ void mgang_dispatch_kick(unsigned int cpu)
 
 void mgang_dispatch_chore(unsigned int cpu)
 {
-	set_bit(CHORE, &per_cpu(dispatchers, cpu).requests);
+	set_bit(CHORE, &per_cpu(mgang_dispatchers, cpu).requests);
 	mgang_dispatch_kick(cpu);
 }
 
@@ -325,22 +252,22 @@ void mgang_dispatch_refill(void)
 {
 	unsigned int cpu = get_cpu();
 
-	set_bit(REFILL, &per_cpu(dispatchers, cpu).requests);
-	wake_up_process(per_cpu(threads, cpu));
+	set_bit(REFILL, &per_cpu(mgang_dispatchers, cpu).requests);
+	wake_up_process(per_cpu(mgang_dispatcher_threads, cpu));
 	put_cpu();
 }
 
 static int thread_should_run(unsigned int cpu)
 {
-	struct dispatcher *d = per_cpu_ptr(&dispatchers, cpu);
+	struct mgang_dispatcher *d = per_cpu_ptr(&mgang_dispatchers, cpu);
 
 	return READ_ONCE(d->busy) || test_bit(REFILL, &d->requests);
 }
 
 static void thread_run(unsigned int cpu)
 {
-	struct dispatcher *d = per_cpu_ptr(&dispatchers, cpu);
-	struct handover *h = &d->handover;
+	struct mgang_dispatcher *d = per_cpu_ptr(&mgang_dispatchers, cpu);
+	struct mgang_handover *h = &d->handover;
 	u64 out_at = 0, now;
 
 	if (!READ_ONCE(d->busy)) {
@@ -352,11 +279,11 @@ static void thread_run(unsigned int cpu)
 	smp_rmb();
 
 	if (h->change_out)
-		mgang_seats_apply(h->out, MGANG_LOST_CPU);
+		mgang_enforce(h->out, MGANG_LOST_CPU);
 	if (trace_mgang_withdraw_enabled())
 		out_at = ktime_get_ns();
 	if (h->change_in)
-		mgang_seats_apply(d->owner, h->occasion);
+		mgang_enforce(d->owner, h->occasion);
 
 	raw_spin_lock_irq(&d->lock);
 	now = ktime_get_ns();
@@ -365,60 +292,10 @@ static void thread_run(unsigned int cpu)
 	raw_spin_unlock_irq(&d->lock);
 }
 
-static bool serves(const struct mgang_gang *gang, const struct task_struct *p)
-{
-	struct mgang_member_record *member = mgang_registry_find(p);
-
-	return member && member->gang == gang;
-}
-
-/*
- * Time is taken from the owner when a member wants to run and another thread has
- * the CPU: one that outranks it, or a lesser one that throttling has let in.
- */
-void mgang_dispatch_switched(struct task_struct *prev, struct task_struct *next)
-{
-	struct dispatcher *d = this_cpu_ptr(&dispatchers);
-	int member_prio = MAX_RT_PRIO - 1 - mgang_priority;
-	bool outranks = next->prio <= member_prio, robbed;
-
-	if (!READ_ONCE(d->owner) || READ_ONCE(d->busy))
-		return;
-	if (!d->intruder && !d->theft.since &&
-	    (outranks ? serves(d->owner, next) : prev->prio > member_prio))
-		return;
-
-	raw_spin_lock(&d->lock);
-	if (d->owner && !d->busy) {
-		bool foreign = next != __this_cpu_read(threads) && !serves(d->owner, next);
-
-		robbed = foreign &&
-			 mgang_seats_starving(d->owner, prev, outranks ? -1 : d->status.cpu);
-		d->intruder = robbed || (foreign && outranks);
-		if (robbed)
-			mgang_theft_start(&d->theft, ktime_get_ns());
-		else if (d->theft.since)
-			mgang_theft_stop(&d->theft, ktime_get_ns());
-	}
-	raw_spin_unlock(&d->lock);
-}
-
-void mgang_dispatch_woke(struct mgang_gang *gang, unsigned int cpu)
-{
-	struct dispatcher *d = per_cpu_ptr(&dispatchers, cpu);
-
-	if (!READ_ONCE(d->intruder))
-		return;
-	raw_spin_lock(&d->lock);
-	if (d->intruder && d->theft.victim == gang)
-		mgang_theft_start(&d->theft, ktime_get_ns());
-	raw_spin_unlock(&d->lock);
-}
-
 void mgang_dispatch_start(unsigned int cpu, unsigned int index)
 {
 	const struct mgang_plan_domain *domain = mgang_schedule_domain();
-	struct dispatcher *d = per_cpu_ptr(&dispatchers, cpu);
+	struct mgang_dispatcher *d = per_cpu_ptr(&mgang_dispatchers, cpu);
 
 	raw_spin_lock_irq(&d->lock);
 	d->quantum = domain->quantum;
@@ -433,7 +310,7 @@ void mgang_dispatch_start(unsigned int cpu, unsigned int index)
 /* It does not wait for the thread, which may be why the domain is ending. */
 void mgang_dispatch_stop(unsigned int cpu)
 {
-	struct dispatcher *d = per_cpu_ptr(&dispatchers, cpu);
+	struct mgang_dispatcher *d = per_cpu_ptr(&mgang_dispatchers, cpu);
 	struct mgang_ruling nobody = { .reason = MGANG_WITHDRAW_END };
 	bool wake;
 
@@ -445,13 +322,13 @@ void mgang_dispatch_stop(unsigned int cpu)
 	raw_spin_unlock_irq(&d->lock);
 
 	if (wake)
-		wake_up_process(per_cpu(threads, cpu));
+		wake_up_process(per_cpu(mgang_dispatcher_threads, cpu));
 	hrtimer_cancel(&d->timer);
 }
 
 void mgang_dispatch_reset_counters(unsigned int cpu)
 {
-	struct dispatcher *d = per_cpu_ptr(&dispatchers, cpu);
+	struct mgang_dispatcher *d = per_cpu_ptr(&mgang_dispatchers, cpu);
 
 	raw_spin_lock_irq(&d->lock);
 	d->status = (struct mgang_cpu_status){ .cpu = cpu };
@@ -461,7 +338,7 @@ void mgang_dispatch_reset_counters(unsigned int cpu)
 
 bool mgang_dispatch_follows(unsigned int cpu, const struct mgang_table *table)
 {
-	struct dispatcher *d = per_cpu_ptr(&dispatchers, cpu);
+	struct mgang_dispatcher *d = per_cpu_ptr(&mgang_dispatchers, cpu);
 	bool follows;
 
 	raw_spin_lock_irq(&d->lock);
@@ -472,7 +349,7 @@ bool mgang_dispatch_follows(unsigned int cpu, const struct mgang_table *table)
 
 void mgang_dispatch_read_status(unsigned int cpu, struct mgang_cpu_status *status)
 {
-	struct dispatcher *d = per_cpu_ptr(&dispatchers, cpu);
+	struct mgang_dispatcher *d = per_cpu_ptr(&mgang_dispatchers, cpu);
 
 	raw_spin_lock_irq(&d->lock);
 	*status = d->status;
@@ -483,7 +360,7 @@ void mgang_dispatch_read_status(unsigned int cpu, struct mgang_cpu_status *statu
 
 void mgang_dispatch_trace_owner(unsigned int cpu)
 {
-	struct dispatcher *d = per_cpu_ptr(&dispatchers, cpu);
+	struct mgang_dispatcher *d = per_cpu_ptr(&mgang_dispatchers, cpu);
 	u64 now;
 
 	raw_spin_lock_irq(&d->lock);
@@ -494,30 +371,13 @@ void mgang_dispatch_trace_owner(unsigned int cpu)
 	raw_spin_unlock_irq(&d->lock);
 }
 
-unsigned int mgang_dispatch_outages(void)
-{
-	return atomic_read(&outages);
-}
-
-void mgang_dispatch_set_suspended(bool suspended)
-{
-	if (!suspended)
-		WRITE_ONCE(resumed, jiffies);
-	atomic_inc(&outages);
-}
-
-bool mgang_dispatch_just_resumed(void)
-{
-	return mgang_dispatch_outages() & 1 || jiffies - READ_ONCE(resumed) < HZ;
-}
-
 static void thread_create(unsigned int cpu)
 {
-	mgang_guard_raise(per_cpu(threads, cpu));
+	mgang_guard_raise(per_cpu(mgang_dispatcher_threads, cpu));
 }
 
 static struct smp_hotplug_thread hotplug_thread = {
-	.store = &threads,
+	.store = &mgang_dispatcher_threads,
 	.create = thread_create,
 	.thread_should_run = thread_should_run,
 	.thread_fn = thread_run,
@@ -528,9 +388,8 @@ int mgang_dispatch_init(void)
 {
 	unsigned int cpu;
 
-	resumed = jiffies - HZ;
 	for_each_possible_cpu(cpu) {
-		struct dispatcher *d = per_cpu_ptr(&dispatchers, cpu);
+		struct mgang_dispatcher *d = per_cpu_ptr(&mgang_dispatchers, cpu);
 
 		raw_spin_lock_init(&d->lock);
 		d->status.cpu = cpu;
@@ -547,7 +406,7 @@ void mgang_dispatch_exit(void)
 
 	/* A hand-over holds gangs, and a kick on its way would call into us. */
 	for_each_possible_cpu(cpu) {
-		struct dispatcher *d = per_cpu_ptr(&dispatchers, cpu);
+		struct mgang_dispatcher *d = per_cpu_ptr(&mgang_dispatchers, cpu);
 
 		if (!cpu_online(cpu) && d->busy)
 			thread_run(cpu);

@@ -22,23 +22,13 @@ void mgang_dispatch_read_status(unsigned int cpu, struct mgang_cpu_status *statu
 void mgang_dispatch_trace_owner(unsigned int cpu);
 
 /*
- * A count that changes whenever all tasks lose time at once, and is odd while
- * the machine suspends.
- */
-unsigned int mgang_dispatch_outages(void);
-void mgang_dispatch_set_suspended(bool suspended);
-bool mgang_dispatch_just_resumed(void);
-
-/*
  * With interrupts off, under any lock: has @cpu look at the schedule again, or
  * at the seats of its owner.
  */
 void mgang_dispatch_kick(unsigned int cpu);
 void mgang_dispatch_chore(unsigned int cpu);
 
-/* From the probes. */
+/* Has this CPU's thread top up the spare member records. */
 void mgang_dispatch_refill(void);
-void mgang_dispatch_switched(struct task_struct *prev, struct task_struct *next);
-void mgang_dispatch_woke(struct mgang_gang *gang, unsigned int cpu);
 
 #endif

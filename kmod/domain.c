@@ -146,8 +146,7 @@ void mgang_domain_read_status(struct mgang_domain_status *status)
 		return;
 
 	describe(domain, status);
-	mgang_for_each_current(booking, domain)
-	{
+	mgang_for_each_current(booking, domain) {
 		status->booked_ppm += booking->plan.booked_ppm;
 		status->nr_tasks++;
 	}

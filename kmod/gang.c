@@ -3,6 +3,7 @@
 #include <linux/slab.h>
 
 #include "dispatch.h"
+#include "enforce.h"
 #include "gang.h"
 #include "main.h"
 #include "seats.h"
@@ -14,7 +15,7 @@ static void settle(struct work_struct *work)
 	if (READ_ONCE(gang->closing))
 		mgang_member_release_all(gang, NULL, NULL, false);
 	else
-		mgang_seats_settle(gang);
+		mgang_enforce_fresh(gang);
 	mgang_gang_put(gang);
 }
 
@@ -29,7 +30,7 @@ struct mgang_gang *mgang_gang_create(u64 id)
 {
 	struct mgang_gang *gang;
 
-	gang = kzalloc(sizeof(*gang) + 2 * cpumask_size(), GFP_KERNEL_ACCOUNT);
+	gang = kzalloc(sizeof(*gang) + 3 * cpumask_size(), GFP_KERNEL_ACCOUNT);
 	if (!gang)
 		return NULL;
 
@@ -39,6 +40,8 @@ struct mgang_gang *mgang_gang_create(u64 id)
 	raw_spin_lock_init(&gang->lock);
 	gang->owned = to_cpumask(gang->masks);
 	gang->target = (void *)gang->masks + cpumask_size();
+	gang->opening = (void *)gang->masks + 2 * cpumask_size();
+	gang->later_cpu = -1;
 	gang->shared_cpu = -1;
 	INIT_LIST_HEAD(&gang->members);
 	INIT_LIST_HEAD(&gang->waiting);
@@ -74,6 +77,7 @@ static void set_width(struct mgang_gang *gang, unsigned int width, u64 now)
 	gang->counters.granted_ns = granted_until(gang, now);
 	gang->width_since = max(now, gang->width_since);
 	gang->width = width;
+	WRITE_ONCE(gang->edges, gang->edges + 1);
 	if (gang->page)
 		WRITE_ONCE(gang->page->width, width);
 }
@@ -148,6 +152,24 @@ void mgang_gang_read_status(struct mgang_gang *gang, struct mgang_task_status *s
 	status->width = gang->width;
 	status->counters = gang->counters;
 	status->counters.granted_ns = granted_until(gang, ktime_get_ns());
+	raw_spin_unlock_irq(&gang->lock);
+}
+
+void mgang_gang_forget_slots(struct mgang_gang *gang)
+{
+	raw_spin_lock_irq(&gang->lock);
+	cpumask_clear(gang->opening);
+	gang->later_cpu = -1;
+	raw_spin_unlock_irq(&gang->lock);
+}
+
+void mgang_gang_note_slot(struct mgang_gang *gang, unsigned int cpu, bool opening)
+{
+	raw_spin_lock_irq(&gang->lock);
+	if (opening)
+		__cpumask_set_cpu(cpu, gang->opening);
+	else
+		gang->later_cpu = cpu;
 	raw_spin_unlock_irq(&gang->lock);
 }
 

@@ -21,10 +21,16 @@
  * @id: the task's id
  * @refs: the task's, and those of members, tables and dispatchers
  * @mutex: held while members are changed
- * @target: under @mutex, the copy of @owned that the members were last given
+ * @dispatcher: the thread that holds it, if that is a dispatcher
+ * @target: under @mutex, the mask that the seated members were last given
+ * @moving_on: under @mutex, @target is that of a slot yet to come
+ * @edges_done: the value of @edges that the members have been brought up to
  * @lock: protects all below
  * @owned: the CPUs that it owns
- * @width: how many
+ * @opening: those that it owns at the start of each frame; a hint
+ * @later_cpu: where it has a slot that follows a gap in the frame, or -1; a hint
+ * @edges: counts the changes of @owned
+ * @width: how many CPUs it owns
  * @width_since: when @width last changed
  * @shared_cpu: the last CPU that it had for part of a frame, or -1
  * @overhead: the time that admission wrote off at the start of each slot
@@ -45,16 +51,22 @@
  * @page: what user space maps, or NULL
  * @settle: does for new members what cannot be done where they are adopted
  * @rcu: the last reference can go in an interrupt
- * @masks: room for @owned and @target
+ * @masks: room for @target, @owned and @opening
  */
 struct mgang_gang {
 	u64 id;
 	refcount_t refs;
 	struct rt_mutex mutex;
+	struct task_struct *dispatcher;
 	struct cpumask *target;
+	bool moving_on;
+	unsigned int edges_done;
 
 	raw_spinlock_t lock;
 	struct cpumask *owned;
+	struct cpumask *opening;
+	int later_cpu;
+	unsigned int edges;
 	unsigned int width;
 	u64 width_since;
 	int shared_cpu;
@@ -111,6 +123,10 @@ void mgang_gang_count_theft(struct mgang_gang *gang, u64 time);
 void mgang_gang_read_supply(struct mgang_gang *gang, u64 now, u64 *granted, u64 *stolen);
 /* Fills in the fields and counters that are not about terms or jobs. */
 void mgang_gang_read_status(struct mgang_gang *gang, struct mgang_task_status *status);
+
+/* Sets the hints: forgets all slots, or notes one. */
+void mgang_gang_forget_slots(struct mgang_gang *gang);
+void mgang_gang_note_slot(struct mgang_gang *gang, unsigned int cpu, bool opening);
 
 void mgang_gang_expect(struct mgang_gang *gang, u64 quiet_until, bool resting);
 struct page *mgang_gang_page(struct mgang_gang *gang);

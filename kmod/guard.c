@@ -5,9 +5,9 @@
 #include <linux/percpu.h>
 #include <uapi/linux/sched/types.h>
 
+#include "enforce.h"
 #include "guard.h"
 #include "registry.h"
-#include "seats.h"
 #include "task.h"
 #include "trace.h"
 
@@ -64,7 +64,7 @@ static void police(struct kthread_work *work)
 	for_each_possible_cpu(cpu) {
 		member = xchg(per_cpu_ptr(&suspects, cpu), NULL);
 		if (member) {
-			mgang_seats_police(member);
+			mgang_enforce_member(member);
 			mgang_member_put(member);
 		}
 	}

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <linux/sched/signal.h>
 
-#include "dispatch.h"
 #include "gang.h"
 #include "job.h"
+#include "platform.h"
 #include "schedule.h"
 #include "trace.h"
 
@@ -67,7 +67,7 @@ static void miss(struct mgang_job_stream *jobs, u64 now)
  */
 static void blame(struct mgang_job_stream *jobs, u64 now, bool over)
 {
-	unsigned int outages = mgang_dispatch_outages();
+	unsigned int outages = mgang_platform_outages();
 	u64 granted, stolen, frames;
 	bool excused;
 
@@ -113,7 +113,7 @@ static void open_job(struct mgang_job_stream *jobs, u64 now, bool arrears)
 	} else {
 		mgang_gang_read_supply(jobs->gang, now, &granted, &jobs->stolen_before);
 		jobs->granted_in_time = 0;
-		jobs->outages = mgang_dispatch_outages();
+		jobs->outages = mgang_platform_outages();
 		jobs->next_budget = deadline(jobs);
 		if (jobs->budget)
 			mgang_budget_release(jobs->budget, jobs->release, now);
@@ -151,7 +151,7 @@ static void arm(struct mgang_job_stream *jobs, u64 now)
 		jobs->release = jobs->earliest;
 		passed = periods_until(jobs, jobs->release, now);
 		if (passed && jobs->started && jobs->catch_up &&
-		    jobs->outages == mgang_dispatch_outages()) {
+		    jobs->outages == mgang_platform_outages()) {
 			open_job(jobs, now, true);
 			return;
 		}

@@ -19,6 +19,23 @@ static struct pm_qos_request latency_request;
 static struct cpumask pinned;
 
 static enum cpuhp_state hotplug_state;
+static atomic_t outages;
+static unsigned long resumed;
+
+unsigned int mgang_platform_outages(void)
+{
+	return atomic_read(&outages);
+}
+
+void mgang_platform_note_outage(void)
+{
+	atomic_add(2, &outages);
+}
+
+bool mgang_platform_just_resumed(void)
+{
+	return mgang_platform_outages() & 1 || jiffies - READ_ONCE(resumed) < HZ;
+}
 
 /*
  * Our hotplug callback can refuse, but by then the scheduler has pushed every
@@ -166,7 +183,8 @@ static void set_suspended(bool suspend)
 	domain = mgang_domain_current();
 	if (suspend != suspended) {
 		suspended = suspend;
-		mgang_dispatch_set_suspended(suspend);
+		WRITE_ONCE(resumed, jiffies);
+		atomic_inc(&outages);
 		if (domain && suspend)
 			stop_dispatchers(domain);
 		else if (domain)
@@ -190,6 +208,7 @@ int mgang_platform_init(void)
 {
 	int ret;
 
+	resumed = jiffies - HZ;
 	ret = cpuhp_setup_state(CPUHP_AP_ONLINE_DYN, "mgang:online", cpu_comes, cpu_goes);
 	if (ret < 0)
 		return ret;

@@ -9,10 +9,10 @@
 #include <linux/string.h>
 #include <linux/tracepoint.h>
 
-#include "dispatch.h"
 #include "probes.h"
 #include "registry.h"
 #include "seats.h"
+#include "theft.h"
 
 static struct mgang_member_record *find(const struct task_struct *p)
 {
@@ -38,7 +38,7 @@ static void on_wakeup(void *data, struct task_struct *p)
 		return;
 	mgang_seats_woke(member);
 	if (mgang_thread_promoted(&member->thread))
-		mgang_dispatch_woke(member->gang, task_cpu(p));
+		mgang_theft_woke(member->gang, task_cpu(p));
 }
 
 static void on_switch(void *data, bool preempt, struct task_struct *prev, struct task_struct *next,
@@ -52,7 +52,7 @@ static void on_switch(void *data, bool preempt, struct task_struct *prev, struct
 		mgang_member_died(member);
 	else if (member)
 		mgang_seats_slept(member);
-	mgang_dispatch_switched(prev, next);
+	mgang_theft_switched(prev, next);
 }
 
 static struct probe {

@@ -127,8 +127,9 @@ struct mgang_member_record *mgang_registry_find(const struct task_struct *p)
 {
 	struct mgang_member_record *member;
 
-	hash_for_each_possible_rcu_notrace(
-		by_thread, member, hash, (unsigned long)p) if (member->thread.p == p) return member;
+	hash_for_each_possible_rcu_notrace(by_thread, member, hash, (unsigned long)p)
+		if (member->thread.p == p)
+			return member;
 	return NULL;
 }
 

@@ -1,14 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <linux/slab.h>
-
 #include "dispatch.h"
-#include "registry.h"
 #include "seats.h"
-#include "trace.h"
-
-/* So many trespasses, each within STRIKE_MEMORY of the last, bar a member. */
-#define STRIKES 3
-#define STRIKE_MEMORY (10 * HZ)
 
 static bool runnable(const struct mgang_member_record *member)
 {
@@ -27,7 +19,7 @@ static void sit(struct mgang_gang *gang, struct mgang_member_record *member, uns
 	WRITE_ONCE(member->seat, seat);
 }
 
-static void stand(struct mgang_gang *gang, struct mgang_member_record *member)
+void mgang_seats_stand(struct mgang_gang *gang, struct mgang_member_record *member)
 {
 	if (member->seat != MGANG_NO_SEAT)
 		gang->seats[member->seat] = NULL;
@@ -36,7 +28,7 @@ static void stand(struct mgang_gang *gang, struct mgang_member_record *member)
 }
 
 /* A member with no seat takes a free one, or else waits if it wants to run. */
-static void line_up(struct mgang_gang *gang, struct mgang_member_record *member)
+void mgang_seats_line_up(struct mgang_gang *gang, struct mgang_member_record *member)
 {
 	unsigned int seat;
 
@@ -52,7 +44,7 @@ static void line_up(struct mgang_gang *gang, struct mgang_member_record *member)
 		list_add_tail(&member->waiting, &gang->waiting);
 }
 
-static bool short_handed(const struct mgang_gang *gang)
+bool mgang_seats_short_handed(const struct mgang_gang *gang)
 {
 	unsigned int at_work = 0, seat;
 
@@ -64,7 +56,7 @@ static bool short_handed(const struct mgang_gang *gang)
 }
 
 /* On one of the gang's own CPUs, so that nobody else pays for it. */
-static void ask_for_chore(const struct mgang_gang *gang)
+void mgang_seats_ask_for_chore(const struct mgang_gang *gang)
 {
 	unsigned int cpu = smp_processor_id();
 
@@ -81,18 +73,18 @@ void mgang_seats_enter(struct mgang_gang *gang, struct mgang_member_record *memb
 	list_add_tail(&member->fresh, &gang->fresh);
 	WRITE_ONCE(gang->nr_members, gang->nr_members + 1);
 	if (!gang->closing)
-		line_up(gang, member);
+		mgang_seats_line_up(gang, member);
 }
 
 void mgang_seats_exit(struct mgang_gang *gang, struct mgang_member_record *member)
 {
-	stand(gang, member);
+	mgang_seats_stand(gang, member);
 	list_del_init(&member->link);
 	list_del_init(&member->fresh);
 	WRITE_ONCE(gang->nr_members, gang->nr_members - 1);
 	gang->nr_barred -= member->barred;
-	if (!gang->closing && short_handed(gang))
-		ask_for_chore(gang);
+	if (!gang->closing && mgang_seats_short_handed(gang))
+		mgang_seats_ask_for_chore(gang);
 }
 
 bool mgang_seats_awake(const struct mgang_gang *gang)
@@ -114,9 +106,9 @@ void mgang_seats_woke(struct mgang_member_record *member)
 
 	raw_spin_lock(&gang->lock);
 	if (member->state == MGANG_MEMBER_ACTIVE && !gang->closing) {
-		line_up(gang, member);
-		if (member->seat != MGANG_NO_SEAT || short_handed(gang))
-			ask_for_chore(gang);
+		mgang_seats_line_up(gang, member);
+		if (member->seat != MGANG_NO_SEAT || mgang_seats_short_handed(gang))
+			mgang_seats_ask_for_chore(gang);
 	}
 	raw_spin_unlock(&gang->lock);
 }
@@ -128,8 +120,8 @@ void mgang_seats_slept(struct mgang_member_record *member)
 	raw_spin_lock(&gang->lock);
 	if (!runnable(member))
 		list_del_init(&member->waiting);
-	if (member->seat != MGANG_NO_SEAT && short_handed(gang))
-		ask_for_chore(gang);
+	if (member->seat != MGANG_NO_SEAT && mgang_seats_short_handed(gang))
+		mgang_seats_ask_for_chore(gang);
 	raw_spin_unlock(&gang->lock);
 }
 
@@ -170,83 +162,13 @@ bool mgang_seats_starving(struct mgang_gang *gang, const struct task_struct *pre
 	return starving;
 }
 
-static void strike(struct mgang_gang *gang, struct mgang_member_record *member)
-{
-	struct mgang_thread *thread = &member->thread;
-	/* Hotplug and suspend widen masks too, and that is nobody's fault. */
-	bool excused =
-		thread->placed && thread->p->policy == thread->policy &&
-		(!cpumask_subset(thread->mask, cpu_active_mask) || mgang_dispatch_just_resumed());
-
-	WRITE_ONCE(thread->policy, MGANG_POLICY_UNSET);
-	thread->placed = false;
-	if (excused)
-		return;
-
-	raw_spin_lock_irq(&gang->lock);
-	if (member->state == MGANG_MEMBER_ACTIVE) {
-		if (time_after(jiffies, member->stamp + STRIKE_MEMORY))
-			member->strikes = 0;
-		member->stamp = jiffies;
-		if (++member->strikes >= STRIKES && !member->barred) {
-			member->barred = true;
-			gang->nr_barred++;
-			stand(gang, member);
-		}
-		gang->counters.trespasses++;
-		trace_mgang_trespass(gang->id, thread->p->pid);
-	}
-	raw_spin_unlock_irq(&gang->lock);
-}
-
-/*
- * Under the gang's mutex. The mask comes before the priority: the thread must
- * not be real-time on a CPU that is not the gang's.
- */
-static void apply(struct mgang_gang *gang, struct mgang_member_record *member)
-{
-	int policy = READ_ONCE(gang->resting) ? SCHED_NORMAL : SCHED_IDLE;
-	struct mgang_thread *thread = &member->thread;
-
-	if (READ_ONCE(member->state) != MGANG_MEMBER_ACTIVE)
-		return;
-
-	WRITE_ONCE(thread->in_flux, true);
-	if (unlikely(mgang_thread_strayed(thread)))
-		strike(gang, member);
-	if (gang->promoted && READ_ONCE(member->seat) != MGANG_NO_SEAT &&
-	    mgang_thread_place(thread, gang->target))
-		policy = SCHED_FIFO;
-	if (thread->policy != policy)
-		mgang_thread_set_policy(thread, policy);
-	WRITE_ONCE(thread->in_flux, false);
-
-	/* The watchdog has let it go while we stalled, and we have undone that. */
-	if (unlikely(READ_ONCE(member->state) == MGANG_MEMBER_LEAVING ||
-		     READ_ONCE(member->state) == MGANG_MEMBER_LEFT)) {
-		mgang_thread_restore_policy(thread);
-		mgang_thread_restore_mask(thread);
-	}
-}
-
-/* Drops the gang's lock for as long as it takes. */
-static void apply_unlocking(struct mgang_gang *gang, struct mgang_member_record *member)
-{
-	refcount_inc(&member->refs);
-	list_del_init(&member->fresh);
-	raw_spin_unlock_irq(&gang->lock);
-	apply(gang, member);
-	mgang_member_put(member);
-	raw_spin_lock_irq(&gang->lock);
-}
-
 /*
  * Gives waiting members the seats that are free or whose threads sleep, and with
  * @rotate one more: whoever has it may be spinning for one that waits. Taking a
  * seat from a real-time thread is slow, so that happens once at most, if
  * @may_evict; that thread is returned.
  */
-static struct mgang_member_record *reseat(struct mgang_gang *gang, bool may_evict, bool rotate)
+struct mgang_member_record *mgang_seats_reseat(struct mgang_gang *gang, bool may_evict, bool rotate)
 {
 	struct mgang_member_record *evicted = NULL, *old;
 	unsigned int n = gang->nr_seats, i, seat;
@@ -263,118 +185,10 @@ static struct mgang_member_record *reseat(struct mgang_gang *gang, bool may_evic
 			evicted = old;
 		}
 		if (old)
-			stand(gang, old);
+			mgang_seats_stand(gang, old);
 		sit(gang, list_first_entry(&gang->waiting, typeof(*old), waiting), seat);
 		if (runnable(old))
 			list_add_tail(&old->waiting, &gang->waiting);
 	}
 	return evicted;
-}
-
-static void apply_locked(struct mgang_gang *gang, enum mgang_occasion occasion)
-{
-	bool rotate = gang->width && (!gang->promoted || occasion == MGANG_UPKEEP);
-	bool own_time = occasion != MGANG_LOST_CPU;
-	struct mgang_member_record *evicted = NULL;
-	unsigned int seat, i;
-
-	cpumask_copy(gang->target, gang->owned);
-	gang->promoted = gang->width;
-	if (rotate && ++gang->first_seat >= gang->nr_seats)
-		gang->first_seat = 0;
-	if (gang->promoted && !list_empty(&gang->waiting))
-		evicted = reseat(gang, own_time, rotate);
-	if (evicted)
-		apply_unlocking(gang, evicted);
-
-	for (i = 0, seat = gang->first_seat; i < gang->nr_seats; i++) {
-		if (gang->seats[seat])
-			apply_unlocking(gang, gang->seats[seat]);
-		if (++seat == gang->nr_seats)
-			seat = 0;
-	}
-
-	if (short_handed(gang))
-		ask_for_chore(gang);
-}
-
-void mgang_seats_apply(struct mgang_gang *gang, enum mgang_occasion occasion)
-{
-	rt_mutex_lock(&gang->mutex);
-	raw_spin_lock_irq(&gang->lock);
-	apply_locked(gang, occasion);
-	raw_spin_unlock_irq(&gang->lock);
-	rt_mutex_unlock(&gang->mutex);
-}
-
-/*
- * Dispatchers wait for the mutex, so it is dropped after each member. Promotion
- * is left to them: a member that we promoted could preempt us while we hold it.
- */
-void mgang_seats_settle(struct mgang_gang *gang)
-{
-	struct mgang_member_record *member;
-
-	do {
-		rt_mutex_lock(&gang->mutex);
-		raw_spin_lock_irq(&gang->lock);
-		member = list_first_entry_or_null(&gang->fresh, typeof(*member), fresh);
-		if (!member && gang->width)
-			goto unlock;
-
-		if (!member) {
-			/* For a change of background. */
-			if (!gang->promoted)
-				apply_locked(gang, MGANG_LOST_CPU);
-		} else if (member->seat != MGANG_NO_SEAT && gang->width) {
-			list_del_init(&member->fresh);
-			ask_for_chore(gang);
-		} else if (member->seat != MGANG_NO_SEAT && gang->promoted) {
-			/* A dispatcher is on its way to demote them all. */
-			list_del_init(&member->fresh);
-		} else {
-			apply_unlocking(gang, member);
-			if (short_handed(gang))
-				ask_for_chore(gang);
-		}
-unlock:
-		raw_spin_unlock_irq(&gang->lock);
-		rt_mutex_unlock(&gang->mutex);
-		cond_resched();
-	} while (member);
-}
-
-void mgang_seats_resize(struct mgang_gang *gang, struct mgang_member_record **seats,
-			unsigned int nr_seats, u64 overhead)
-{
-	struct mgang_member_record *member;
-	unsigned int seat;
-
-	rt_mutex_lock(&gang->mutex);
-	raw_spin_lock_irq(&gang->lock);
-	while (gang->nr_seats > nr_seats) {
-		member = gang->seats[--gang->nr_seats];
-		gang->first_seat = 0;
-		if (!member)
-			continue;
-		stand(gang, member);
-		line_up(gang, member);
-		apply_unlocking(gang, member);
-	}
-	for (seat = 0; seat < gang->nr_seats; seat++)
-		seats[seat] = gang->seats[seat];
-	swap(gang->seats, seats);
-	gang->nr_seats = nr_seats;
-	gang->overhead = overhead;
-	raw_spin_unlock_irq(&gang->lock);
-	rt_mutex_unlock(&gang->mutex);
-	kfree(seats);
-}
-
-void mgang_seats_police(struct mgang_member_record *member)
-{
-	if (!rt_mutex_trylock(&member->gang->mutex))
-		return;
-	apply(member->gang, member);
-	rt_mutex_unlock(&member->gang->mutex);
 }

@@ -55,8 +55,7 @@ static int list_tasks(struct mgang_domain *domain, struct snapshot *snapshot)
 
 	if (make_room(snapshot, domain->nr_bookings, sizeof(*status)))
 		return -ENOMEM;
-	mgang_for_each_current(booking, domain)
-	{
+	mgang_for_each_current(booking, domain) {
 		status = next_item(snapshot);
 		if (status)
 			mgang_task_read_status(booking->task, status, false);
@@ -110,8 +109,7 @@ static int list_speedups(struct mgang_domain *domain, u64 id, struct snapshot *s
 {
 	struct mgang_booking *booking;
 
-	mgang_for_each_current(booking, domain)
-	{
+	mgang_for_each_current(booking, domain) {
 		if (booking->task->gang->id != id)
 			continue;
 		snapshot->count = booking->plan.nr_speedups;
@@ -195,8 +193,7 @@ long mgang_trace_state(void)
 	domain = mgang_domain_current();
 	if (domain) {
 		mgang_domain_trace(domain, true);
-		mgang_for_each_current(booking, domain)
-		{
+		mgang_for_each_current(booking, domain) {
 			mgang_booking_trace(booking, booking->task->start);
 			mgang_member_trace_all(booking->task->gang);
 		}

@@ -4,7 +4,7 @@
 #include <linux/slab.h>
 
 #include "domain.h"
-#include "seats.h"
+#include "gang.h"
 #include "task.h"
 #include "trace.h"
 

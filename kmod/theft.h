@@ -7,7 +7,7 @@
 #ifndef MGANG_THEFT_H
 #define MGANG_THEFT_H
 
-#include <linux/types.h>
+#include <linux/sched.h>
 
 struct mgang_gang;
 
@@ -42,5 +42,9 @@ static inline void mgang_theft_stop(struct mgang_theft *theft, u64 now)
 		mgang_theft_book(theft, now);
 	theft->since = 0;
 }
+
+/* From the probes; these take the lock themselves. */
+void mgang_theft_switched(struct task_struct *prev, struct task_struct *next);
+void mgang_theft_woke(struct mgang_gang *gang, unsigned int cpu);
 
 #endif

@@ -120,10 +120,26 @@ bool mgang_thread_place(struct mgang_thread *thread, const struct cpumask *mask)
 	return thread->placed;
 }
 
+/*
+ * Moves a thread in the background to where it will next be needed, if that can
+ * be done without waiting for it.
+ */
+void mgang_thread_send_ahead(struct mgang_thread *thread, const struct cpumask *mask)
+{
+	struct task_struct *p = thread->p;
+
+	if (!cpumask_test_cpu(task_cpu(p), mask) &&
+	    (READ_ONCE(p->on_cpu) || READ_ONCE(p->migration_disabled)))
+		return;
+	mgang_thread_place(thread, mask);
+}
+
 void mgang_thread_restore_policy(struct mgang_thread *thread)
 {
 	set_attributes(thread->p, thread->own_policy, thread->own_priority, thread->own_nice,
 		       thread->own_reset);
+	/* Reset on fork clears it, and only some policies take it as an attribute. */
+	set_user_nice(thread->p, thread->own_nice);
 }
 
 void mgang_thread_restore_mask(struct mgang_thread *thread)

@@ -46,6 +46,7 @@ bool mgang_thread_takes_after(const struct task_struct *child);
 /* These may sleep. */
 void mgang_thread_set_policy(struct mgang_thread *thread, int policy);
 bool mgang_thread_place(struct mgang_thread *thread, const struct cpumask *mask);
+void mgang_thread_send_ahead(struct mgang_thread *thread, const struct cpumask *mask);
 void mgang_thread_restore_policy(struct mgang_thread *thread);
 void mgang_thread_restore_mask(struct mgang_thread *thread);
 

@@ -639,9 +639,9 @@ struct mgang_page {
  *	Makes a thread, or all of a process, a member. Every thread and child
  *	that a member starts becomes one too. Joining twice does nothing. ESRCH:
  *	no such thread. EPERM: a thread of another process, without CAP_SYS_NICE.
- *	EBUSY: a member of another task. EINVAL: a kernel or SCHED_DEADLINE
- *	thread. A module cannot read cpusets, so the caller should see to it that
- *	the thread's holds the domain's CPUs.
+ *	EBUSY: a member of another task. EINVAL: a negative id, or a kernel or
+ *	SCHED_DEADLINE thread. A module cannot read cpusets, so the caller should
+ *	see to it that the thread's holds the domain's CPUs.
  *
  * MGANG_IOC_LEAVE
  *	Gives a member back its own policy, priority and affinity. ESRCH: not a
@@ -674,8 +674,10 @@ struct mgang_page {
  * MGANG_IOC_JOB_RELEASE
  *	Asks for a job of a sporadic task. It is released once the instant has
  *	come, a period has passed since the last release, and the last job is
- *	complete. One request can be pending; more merge with it. EOPNOTSUPP: the
- *	task is not sporadic. ERANGE: more than MGANG_MAX_PERIOD_NS ahead.
+ *	complete. Under a job-level policy a late job gets a budget every period,
+ *	and the period counts from the last of those. One request can be pending;
+ *	more merge with it. EOPNOTSUPP: the task is not sporadic. ERANGE: more
+ *	than MGANG_MAX_PERIOD_NS ahead.
  *
  * poll() on the descriptor gives POLLIN while a released job waits to be taken,
  * POLLPRI from a miss until the next MGANG_IOC_STATUS on the task, and POLLHUP

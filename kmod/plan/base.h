@@ -6,13 +6,12 @@
 #ifdef __KERNEL__
 
 #include <linux/errno.h>
-#include <linux/kernel.h>
+#include <linux/stddef.h>
 #include <linux/math64.h>
 #include <linux/types.h>
 
 #include "../../uapi/mgang.h"
 
-#define MGANG_COUNT(array) ARRAY_SIZE(array)
 #define mgang_div(dividend, divisor) div64_u64(dividend, divisor)
 
 #else
@@ -22,7 +21,6 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#define MGANG_COUNT(array) (sizeof(array) / sizeof(*(array)))
 #define mgang_div(dividend, divisor) ((__u64)(dividend) / (__u64)(divisor))
 
 #endif

@@ -6,23 +6,23 @@ static int errno_of(enum mgang_reason reason)
 {
 	switch (reason) {
 	case MGANG_REASON_CAPACITY:
-		return ENOSPC;
+		return -ENOSPC;
 	case MGANG_REASON_TOO_FAST:
 	case MGANG_REASON_COSTS:
 	case MGANG_REASON_SHORT_PERIOD:
-		return ERANGE;
+		return -ERANGE;
 	case MGANG_REASON_NEEDS_JOBS:
-		return EOPNOTSUPP;
+		return -EOPNOTSUPP;
 	case MGANG_REASON_MISMATCH:
-		return EBUSY;
+		return -EBUSY;
 	case MGANG_REASON_NAME_TAKEN:
-		return EEXIST;
+		return -EEXIST;
 	case MGANG_REASON_TOO_MANY:
-		return E2BIG;
+		return -E2BIG;
 	case MGANG_REASON_CPU_OFFLINE:
-		return ENODEV;
+		return -ENODEV;
 	default:
-		return EINVAL;
+		return -EINVAL;
 	}
 }
 
@@ -33,7 +33,7 @@ int mgang_plan_refuse(struct mgang_refusal *why, enum mgang_reason reason, __u32
 		.task = MGANG_NO_TASK,
 		.step = step,
 	};
-	return -errno_of(reason);
+	return errno_of(reason);
 }
 
 int mgang_plan_check_task(const struct mgang_plan_task *task, struct mgang_refusal *why)

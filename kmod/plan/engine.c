@@ -223,7 +223,6 @@ void mgang_engine_leave(struct mgang_engine *engine, struct mgang_server *server
 bool mgang_engine_has_left(const struct mgang_engine *engine, const struct mgang_server *server,
 			   __u64 now)
 {
-	return !server->job.deadline ||
-	       cluster_of(engine, server)->lulls != server->gone_lull ||
+	return !server->job.deadline || cluster_of(engine, server)->lulls != server->gone_lull ||
 	       to_useful(engine->domain, now) >= server->gone_at;
 }

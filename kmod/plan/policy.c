@@ -2,6 +2,9 @@
 /* The list of policies. */
 #include "policy.h"
 
+/* One for each bit of &mgang_info.policies. */
+#define MAX_POLICIES 32
+
 static const struct mgang_policy_ops pinned = { .name = "pinned" };
 
 static const struct mgang_policy_ops canonical = {
@@ -9,7 +12,7 @@ static const struct mgang_policy_ops canonical = {
 	.woven = true,
 };
 
-static const struct mgang_policy_ops *const policies[] = {
+static const struct mgang_policy_ops *const policies[MAX_POLICIES] = {
 	[MGANG_POLICY_PINNED] = &pinned,
 	[MGANG_POLICY_CANONICAL] = &canonical,
 	[MGANG_POLICY_EDF_US] = &mgang_policy_edf_us,
@@ -20,7 +23,7 @@ static const struct mgang_policy_ops *const policies[] = {
 
 const struct mgang_policy_ops *mgang_policy_get(__u32 policy)
 {
-	return policy < MGANG_COUNT(policies) ? policies[policy] : NULL;
+	return policy < MAX_POLICIES ? policies[policy] : NULL;
 }
 
 const char *mgang_plan_policy_name(__u32 policy)

@@ -53,11 +53,11 @@ static bool book(struct search *search, struct booking *booked)
 {
 	const struct mgang_plan_domain *domain = &search->domain;
 	bool table = mgang_plan_policy_is_table(domain->policy);
-	__u64 wholes = 0, parts = 0;
+	__u64 lane = mgang_frame_lane(domain), wholes = 0, parts = 0;
 	struct mgang_refusal why;
 	__u32 i;
 
-	if (mgang_plan_check_domain(domain, &why))
+	if (!lane || mgang_plan_check_domain(domain, &why))
 		return false;
 
 	for (i = search->nr_tasks; i--;) {
@@ -72,7 +72,7 @@ static bool book(struct search *search, struct booking *booked)
 			parts += mgang_div_up(task->share, MGANG_UNIT);
 	}
 
-	booked->of = table ? mgang_frame_lane(domain) : MGANG_SHARE_UNIT / MGANG_UNIT;
+	booked->of = table ? lane : MGANG_SHARE_UNIT / MGANG_UNIT;
 	booked->whole = mgang_div(parts, booked->of);
 	booked->part = parts - booked->whole * booked->of;
 	booked->whole += wholes;

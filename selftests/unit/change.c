@@ -88,7 +88,8 @@ static bool change(struct history *history, struct mgang_plan_task **tape, __u32
 		struct life *life = life_of(tape[i]);
 
 		if (!life->to)
-			life->from = history->now + (history->domain.reserve ? 0 : tape[i]->overhead);
+			life->from =
+				history->now + (history->domain.reserve ? 0 : tape[i]->overhead);
 		life->to = ~0ULL;
 		history->tape[i] = tape[i];
 	}
@@ -104,7 +105,8 @@ static struct mgang_plan_task *new_task(struct history *history)
 
 	do {
 		draw_task(&task->plan, task->speedup,
-			  one_in(2) ? QUANTUM : draw(1, 3) * QUANTUM + one_in(4) * draw(0, QUANTUM));
+			  one_in(2) ? QUANTUM :
+				      draw(1, 3) * QUANTUM + one_in(4) * draw(0, QUANTUM));
 	} while (mgang_plan_size_task(&history->domain, &task->plan, &why));
 	return &task->plan;
 }
@@ -199,7 +201,8 @@ static bool live_through(struct history *history, unsigned int seed, __u32 polic
 
 static struct history the_history;
 
-FIXTURE(histories){};
+/* clang-format off */
+FIXTURE(histories) {};
 
 FIXTURE_VARIANT(histories)
 {
@@ -207,10 +210,11 @@ FIXTURE_VARIANT(histories)
 	bool overhead;
 };
 
-FIXTURE_VARIANT_ADD(histories, pinned){ MGANG_POLICY_PINNED, false };
-FIXTURE_VARIANT_ADD(histories, pinned_with_overhead){ MGANG_POLICY_PINNED, true };
-FIXTURE_VARIANT_ADD(histories, canonical){ MGANG_POLICY_CANONICAL, false };
-FIXTURE_VARIANT_ADD(histories, canonical_with_overhead){ MGANG_POLICY_CANONICAL, true };
+FIXTURE_VARIANT_ADD(histories, pinned) { MGANG_POLICY_PINNED, false };
+FIXTURE_VARIANT_ADD(histories, pinned_with_overhead) { MGANG_POLICY_PINNED, true };
+FIXTURE_VARIANT_ADD(histories, canonical) { MGANG_POLICY_CANONICAL, false };
+FIXTURE_VARIANT_ADD(histories, canonical_with_overhead) { MGANG_POLICY_CANONICAL, true };
+/* clang-format on */
 
 FIXTURE_SETUP(histories)
 {
@@ -225,8 +229,8 @@ TEST_F_TIMEOUT(histories, nobody_loses_supply, 300)
 	unsigned int steps = 0, seed;
 
 	for (seed = 0; seed < HISTORIES; seed++) {
-		ASSERT_TRUE(live_through(&the_history, seed, variant->policy, variant->overhead,
-					 false))
+		ASSERT_TRUE(
+			live_through(&the_history, seed, variant->policy, variant->overhead, false))
 		{
 			TH_LOG("seed %u", seed);
 		}
@@ -242,8 +246,8 @@ TEST_F(histories, at_once_fails_where_steps_do_not)
 	for (seed = 0; seed < 400; seed++) {
 		ASSERT_TRUE(live_through(&the_history, seed, variant->policy, variant->overhead,
 					 false));
-		failed += !live_through(&the_history, seed, variant->policy, variant->overhead,
-					true);
+		failed +=
+			!live_through(&the_history, seed, variant->policy, variant->overhead, true);
 	}
 	TH_LOG("all tables at once: %u of 400 histories break the promise", failed);
 	EXPECT_GT(failed, 40);

@@ -14,7 +14,11 @@
 #define MAX_LIVES 96
 #define MAX_CPUS 6
 
-enum presence { OUT, IN, LEAVING };
+enum presence {
+	OUT,
+	IN,
+	LEAVING
+};
 
 struct life {
 	struct model_task task;
@@ -160,8 +164,8 @@ static void handle_events(struct world *world)
 
 		if (before == world->engine_cpus[i].running)
 			continue;
-		world->preemptions += before && world->engine_cpus[i].reason ==
-							MGANG_WITHDRAW_PREEMPT;
+		world->preemptions += before &&
+				      world->engine_cpus[i].reason == MGANG_WITHDRAW_PREEMPT;
 		world->owners[i] = world->engine_cpus[i].running;
 		world->useful_from[i] = world->now + world->domain.overhead;
 	}
@@ -203,7 +207,8 @@ static void run_until(struct world *world, __u64 end)
 		}
 		for (i = 0; i < domain->nr_cpus; i++) {
 			next = sooner(world, next, world->useful_from[i]);
-			next = sooner(world, next, mgang_engine_tick(&world->engine, i, world->now));
+			next = sooner(world, next,
+				      mgang_engine_tick(&world->engine, i, world->now));
 		}
 		for (i = 0; i < world->nr_lives; i++) {
 			const struct life *life = &world->lives[i];
@@ -213,7 +218,8 @@ static void run_until(struct world *world, __u64 end)
 				next = sooner(world, next, life->next_release);
 			if (speeds[i])
 				next = sooner(world, next,
-					      world->now + (life->work + speeds[i] - 1) / speeds[i]);
+					      world->now +
+						      (life->work + speeds[i] - 1) / speeds[i]);
 		}
 
 		for (i = 0; i < world->nr_lives; i++)
@@ -262,17 +268,19 @@ static void churn(struct world *world)
 	run_until(world, world->now + 25 * MS);
 }
 
-FIXTURE(policies){};
+/* clang-format off */
+FIXTURE(policies) {};
 
 FIXTURE_VARIANT(policies)
 {
 	__u32 policy;
 };
 
-FIXTURE_VARIANT_ADD(policies, edf_us){ MGANG_POLICY_EDF_US };
-FIXTURE_VARIANT_ADD(policies, edf){ MGANG_POLICY_EDF };
-FIXTURE_VARIANT_ADD(policies, rm){ MGANG_POLICY_RM };
-FIXTURE_VARIANT_ADD(policies, partitioned){ MGANG_POLICY_PARTITIONED };
+FIXTURE_VARIANT_ADD(policies, edf_us) { MGANG_POLICY_EDF_US };
+FIXTURE_VARIANT_ADD(policies, edf) { MGANG_POLICY_EDF };
+FIXTURE_VARIANT_ADD(policies, rm) { MGANG_POLICY_RM };
+FIXTURE_VARIANT_ADD(policies, partitioned) { MGANG_POLICY_PARTITIONED };
+/* clang-format on */
 
 FIXTURE_SETUP(policies)
 {

@@ -147,15 +147,17 @@ static void draw_set(struct set *set, __u32 policy, bool costs)
 			  draw(1, 4) * quantum + (costs && one_in(2) ? draw(0, quantum) : 0));
 }
 
-FIXTURE(tables){};
+/* clang-format off */
+FIXTURE(tables) {};
 
 FIXTURE_VARIANT(tables)
 {
 	__u32 policy;
 };
 
-FIXTURE_VARIANT_ADD(tables, pinned){ MGANG_POLICY_PINNED };
-FIXTURE_VARIANT_ADD(tables, canonical){ MGANG_POLICY_CANONICAL };
+FIXTURE_VARIANT_ADD(tables, pinned) { MGANG_POLICY_PINNED };
+FIXTURE_VARIANT_ADD(tables, canonical) { MGANG_POLICY_CANONICAL };
+/* clang-format on */
 
 FIXTURE_SETUP(tables)
 {
@@ -179,9 +181,7 @@ TEST_F(tables, admitted_sets_are_feasible_and_supplied)
 		ASSERT_TRUE(is_feasible(&set, 0));
 		ASSERT_TRUE(is_sound(&set.domain, set.result.slots, set.result.nr_slots));
 		ASSERT_TRUE(all_are_supplied(&set));
-		if (variant->policy == MGANG_POLICY_CANONICAL) {
-			ASSERT_TRUE(is_canonical(&set));
-		}
+		ASSERT_TRUE(variant->policy != MGANG_POLICY_CANONICAL || is_canonical(&set));
 	}
 	EXPECT_GT(admitted, ROUNDS / 3);
 }
@@ -193,9 +193,7 @@ TEST_F(tables, without_costs_only_rounding_refuses_a_feasible_set)
 
 	for (round = 0; round < ROUNDS; round++) {
 		draw_set(&set, variant->policy, false);
-		if (is_feasible(&set, 1)) {
-			ASSERT_EQ(0, plan(&set));
-		}
+		ASSERT_EQ(0, is_feasible(&set, 1) ? plan(&set) : 0);
 	}
 }
 
