@@ -278,9 +278,11 @@ static void carry_out(struct change *change)
 		trace_mgang_end(set->replaced->task->gang->id, MGANG_END_NONE);
 	for (i = 0; i < set->nr_bookings; i++) {
 		struct mgang_booking *booking = set->bookings[i];
+		struct mgang_gang *gang = booking->task->gang;
 
-		mgang_enforce_terms(booking->task->gang, booking->seats, booking->plan.seats,
-				    booking->plan.overhead);
+		mgang_gang_set_terms(gang, booking->plan.period, change->domain->plan.quantum,
+				     booking->plan.overhead);
+		mgang_enforce_seats(gang, booking->seats, booking->plan.seats);
 		booking->seats = NULL;
 	}
 

@@ -62,13 +62,10 @@ static void apply(struct mgang_gang *gang, struct mgang_member_record *member)
 
 	if (seated && gang->promoted && mgang_thread_place(thread, gang->target))
 		policy = SCHED_FIFO;
+	else if (seated && gang->moving_on)
+		mgang_thread_send_ahead(thread, gang->target);
 	if (thread->policy != policy)
 		mgang_thread_set_policy(thread, policy);
-	if (seated && gang->moving_on) {
-		mgang_thread_send_ahead(thread, gang->target);
-		if (unlikely(thread->policy != policy))
-			mgang_thread_set_policy(thread, policy);
-	}
 	WRITE_ONCE(thread->in_flux, false);
 
 	/* The watchdog has let it go while we stalled, and we have undone that. */
@@ -112,13 +109,26 @@ static bool look_ahead(struct mgang_gang *gang)
 	return true;
 }
 
+/* It comes out of the next owner's overhead, or the reserve, so it may take half. */
+static void move_on(struct mgang_gang *gang)
+{
+	u64 limit = gang->width_since + gang->overhead / 2;
+	unsigned int seat;
+
+	gang->moving_on = true;
+	for (seat = 0; seat < gang->nr_seats && ktime_get_ns() < limit; seat++)
+		if (gang->seats[seat])
+			apply_unlocking(gang, gang->seats[seat]);
+	gang->moving_on = false;
+}
+
 static void apply_seats(struct mgang_gang *gang, enum mgang_occasion occasion)
 {
 	bool rotate = gang->width && (!gang->promoted || occasion == MGANG_UPKEEP);
+	bool leaving = gang->promoted && !gang->width;
 	struct mgang_member_record *evicted = NULL;
 	unsigned int edges = gang->edges, seat, i;
 
-	gang->moving_on = gang->promoted && !gang->width && look_ahead(gang);
 	gang->promoted = gang->width;
 	if (gang->promoted)
 		cpumask_copy(gang->target, gang->owned);
@@ -137,7 +147,8 @@ static void apply_seats(struct mgang_gang *gang, enum mgang_occasion occasion)
 			seat = 0;
 	}
 
-	gang->moving_on = false;
+	if (leaving && look_ahead(gang))
+		move_on(gang);
 	/* Pairs with the acquire in take_over(). */
 	smp_store_release(&gang->edges_done, edges);
 	if (!list_empty(&gang->waiting) && mgang_seats_short_handed(gang))
@@ -218,8 +229,8 @@ void mgang_enforce_fresh(struct mgang_gang *gang)
 	} while (member);
 }
 
-void mgang_enforce_terms(struct mgang_gang *gang, struct mgang_member_record **seats,
-			 unsigned int nr_seats, u64 overhead)
+void mgang_enforce_seats(struct mgang_gang *gang, struct mgang_member_record **seats,
+			 unsigned int nr_seats)
 {
 	struct mgang_member_record *member;
 	unsigned int seat;
@@ -239,7 +250,6 @@ void mgang_enforce_terms(struct mgang_gang *gang, struct mgang_member_record **s
 		seats[seat] = gang->seats[seat];
 	swap(gang->seats, seats);
 	gang->nr_seats = nr_seats;
-	gang->overhead = overhead;
 	raw_spin_unlock_irq(&gang->lock);
 	rt_mutex_unlock(&gang->mutex);
 	kfree(seats);

@@ -25,8 +25,8 @@ void mgang_enforce(struct mgang_gang *gang, enum mgang_occasion occasion);
 void mgang_enforce_fresh(struct mgang_gang *gang);
 
 /* Takes over @seats, which holds @nr_seats NULLs. */
-void mgang_enforce_terms(struct mgang_gang *gang, struct mgang_member_record **seats,
-			 unsigned int nr_seats, u64 overhead);
+void mgang_enforce_seats(struct mgang_gang *gang, struct mgang_member_record **seats,
+			 unsigned int nr_seats);
 
 /* Puts one member back in its place, unless somebody is at work on its gang. */
 void mgang_enforce_member(struct mgang_member_record *member);

@@ -82,6 +82,22 @@ static void set_width(struct mgang_gang *gang, unsigned int width, u64 now)
 		WRITE_ONCE(gang->page->width, width);
 }
 
+/*
+ * A thread that wakes unpromoted in its slot costs its task one more hand-over. So
+ * being asleep is not enough to be left alone. The gang must have said for how long,
+ * or else have slept for two periods and have edges fast enough that the overhead
+ * of a period has room for another.
+ */
+static bool may_sleep_through(const struct mgang_gang *gang, u64 now, u64 horizon)
+{
+	u64 spare = gang->overhead - min(gang->overhead, gang->counters.max_late_ns);
+
+	if (gang->quiet_until)
+		return gang->quiet_until > horizon && !mgang_seats_awake(gang);
+	return now > gang->awake_at + 2 * gang->period && spare &&
+	       spare * gang->frames >= gang->overhead;
+}
+
 bool mgang_gang_grant(struct mgang_gang *gang, unsigned int cpu, bool whole, u64 now, u64 horizon,
 		      bool *migrated)
 {
@@ -97,12 +113,11 @@ bool mgang_gang_grant(struct mgang_gang *gang, unsigned int cpu, bool whole, u64
 	gang->counters.grants++;
 	gang->counters.migrations += *migrated;
 
-	/*
-	 * A thread that wakes unpromoted costs its task a hand-over that nobody
-	 * paid for. So being asleep is not enough: it must have said how long for.
-	 */
-	needed = gang->promoted ||
-		 (gang->nr_members && (gang->quiet_until <= horizon || mgang_seats_awake(gang)));
+	if (READ_ONCE(gang->stirred) || mgang_seats_awake(gang)) {
+		WRITE_ONCE(gang->stirred, false);
+		gang->awake_at = now;
+	}
+	needed = gang->promoted || (gang->nr_members && !may_sleep_through(gang, now, horizon));
 	raw_spin_unlock(&gang->lock);
 	return needed;
 }
@@ -173,10 +188,20 @@ void mgang_gang_note_slot(struct mgang_gang *gang, unsigned int cpu, bool openin
 	raw_spin_unlock_irq(&gang->lock);
 }
 
+void mgang_gang_set_terms(struct mgang_gang *gang, u64 period, u64 quantum, u64 overhead)
+{
+	raw_spin_lock_irq(&gang->lock);
+	gang->period = period;
+	gang->frames = div64_u64(period, quantum);
+	gang->overhead = overhead;
+	raw_spin_unlock_irq(&gang->lock);
+}
+
 void mgang_gang_expect(struct mgang_gang *gang, u64 quiet_until, bool resting)
 {
 	raw_spin_lock(&gang->lock);
 	gang->quiet_until = quiet_until;
+	WRITE_ONCE(gang->stirred, true);
 	WRITE_ONCE(gang->resting, resting);
 	raw_spin_unlock(&gang->lock);
 }

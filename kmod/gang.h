@@ -34,6 +34,10 @@
  * @width_since: when @width last changed
  * @shared_cpu: the last CPU that it had for part of a frame, or -1
  * @overhead: the time that admission wrote off at the start of each slot
+ * @period: the task's
+ * @frames: whole frames in a period
+ * @awake_at: the last grant at which a member was awake, or had been since the one before
+ * @stirred: a member has woken since the last grant
  * @quiet_until: no job is due before this
  * @resting: it is between jobs and has no supply, so it must not be held back
  * @promoted: the seated members are real-time, or about to be
@@ -71,6 +75,10 @@ struct mgang_gang {
 	u64 width_since;
 	int shared_cpu;
 	u64 overhead;
+	u64 period;
+	u64 frames;
+	u64 awake_at;
+	bool stirred;
 	u64 quiet_until;
 	bool resting;
 	bool promoted;
@@ -110,7 +118,7 @@ static inline void mgang_gang_put(struct mgang_gang *gang)
 
 /*
  * From a dispatcher's timer: @cpu is gained or lost. Both return whether threads
- * have to be changed. A gang that will sleep past @horizon is left alone.
+ * have to be changed. A gang that is expected to sleep past @horizon is left alone.
  */
 bool mgang_gang_grant(struct mgang_gang *gang, unsigned int cpu, bool whole, u64 now, u64 horizon,
 		      bool *migrated);
@@ -128,6 +136,7 @@ void mgang_gang_read_status(struct mgang_gang *gang, struct mgang_task_status *s
 void mgang_gang_forget_slots(struct mgang_gang *gang);
 void mgang_gang_note_slot(struct mgang_gang *gang, unsigned int cpu, bool opening);
 
+void mgang_gang_set_terms(struct mgang_gang *gang, u64 period, u64 quantum, u64 overhead);
 void mgang_gang_expect(struct mgang_gang *gang, u64 quiet_until, bool resting);
 struct page *mgang_gang_page(struct mgang_gang *gang);
 void mgang_gang_settle_later(struct mgang_gang *gang);

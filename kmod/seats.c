@@ -101,6 +101,7 @@ void mgang_seats_woke(struct mgang_member_record *member)
 {
 	struct mgang_gang *gang = member->gang;
 
+	WRITE_ONCE(gang->stirred, true);
 	if (promoted(member) && READ_ONCE(member->seat) != MGANG_NO_SEAT)
 		return;
 

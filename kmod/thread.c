@@ -144,12 +144,11 @@ void mgang_thread_restore_policy(struct mgang_thread *thread)
 
 void mgang_thread_restore_mask(struct mgang_thread *thread)
 {
+	set_wish(thread->p, cpu_possible_mask);
+	/* If all of its CPUs have gone offline, do as the scheduler would have. */
+	if (set_cpus_allowed_ptr(thread->p, thread->own_mask))
+		set_cpus_allowed_ptr(thread->p, cpu_possible_mask);
 	set_wish(thread->p, thread->own_mask);
-	if (!set_cpus_allowed_ptr(thread->p, thread->own_mask))
-		return;
-
-	/* All of its CPUs have gone offline; do as the scheduler would have. */
-	set_cpus_allowed_ptr(thread->p, cpu_possible_mask);
 }
 
 bool mgang_thread_strayed(const struct mgang_thread *thread)

@@ -654,7 +654,8 @@ struct mgang_page {
  * MGANG_IOC_CHANGE
  *	Replaces the terms, or keeps the old ones and fails as admission does.
  *	EBUSY: a job is open, or another change is under way. EPERM: the new terms book
- *	more, without CAP_SYS_NICE.
+ *	more, without CAP_SYS_NICE. If the argument is unmapped in the middle of
+ *	the call, EFAULT may come with the new terms in force.
  *
  * MGANG_IOC_START
  *	Sets the first release of a task admitted with MGANG_TASK_HELD. Give

@@ -12,7 +12,8 @@
 
 #include "base.h"
 
-#define MGANG_DEFAULT_OVERHEAD_NS 100000
+/* Covers the slowest edges of the test machine; see Documentation/benchmarks.rst. */
+#define MGANG_DEFAULT_OVERHEAD_NS 150000
 /* The longest quantum chosen for a domain that must suit later tasks too. */
 #define MGANG_OPEN_QUANTUM_NS 2000000
 

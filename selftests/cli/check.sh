@@ -49,7 +49,7 @@ answer too-fast 1 '(.feasible or .admitted | not) and .load == null and .min_cpu
 answer video 0 '.admitted and (.load | near(2.2447))'
 answer dhall 0 '.admitted and .load == 26 / 15'
 answer edf-us-trap 0 '.admitted and .load == 71 / 50 and (has("table") | not)'
-answer waters2019 0 '.admitted and (.load | near(5.7359)) and .overhead_ns == 100000'
+answer waters2019 0 '.admitted and (.load | near(5.7359)) and .overhead_ns >= 100000'
 
 answered="$answered not-work-limited"
 run mgang check "$sets/not-work-limited.json"
