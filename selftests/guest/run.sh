@@ -1,6 +1,6 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
-# suite: kernels=6.12 cost=30 add=selftests/guest/results.sh,selftests/tasksets/*.json
+# suite: kernels=6.12 cost=35 add=build/userlib/examples/skeleton,selftests/guest/results.sh,selftests/tasksets/*.json
 #
 # mgang run on the reference sets, with a hog on every CPU, and its synthetic load.
 # shellcheck source=selftests/check/tap.sh
@@ -36,6 +36,22 @@ run mgang run video.json --hogs --duration 200ms --json --demand steer=150%
 like 'a task at 150% misses, and no other' "$status $(each misses)" '^1 [1-9] 0 0$'
 like 'by overruns' "$(each overruns), $(each shortfalls)" '^[1-9] 0 0, 0 0 0$'
 like 'with no burst of jobs to catch up' "$(each jobs), $(each skipped)" '^3 11 33, [1-3] 0 0$'
+
+run mgang run video.json --hogs --duration 300ms --json --sporadic --policy partitioned
+is 'a job-level policy at arbitrary phases' "$status $(each misses)" '0 0 0 0'
+
+seq 100 | sed 's/.*/{"name": "t&", "wcet": "200us", "period": "50ms"},/' |
+	(echo '{"cpus": 4, "tasks": [' && cat && echo ']}') >many.json
+run sh -c 'ulimit -S -n 20; mgang run many.json --duration 100ms --json --demand 50%'
+on_time 'more tasks than the limit on descriptors' "$(yes 2 | head -n 100 | xargs)"
+
+(sleep 0.1 && mgang stop >/dev/null) &
+run mgang run dhall.json --duration 100s --json --demand 5%
+is 'a run that is stopped says so' "$status $(each ended)" '0 stopped stopped stopped stopped'
+wait
+
+run skeleton
+is 'the skeleton admits itself' "$status $out$err" '0 25 jobs, 0 late'
 
 run mgang run paper.json
 like "the paper's example has no room for a reserve" "$status $err" '^3 .*throttle'
