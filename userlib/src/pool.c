@@ -60,6 +60,7 @@ struct worker {
 /**
  * struct mgang_pool - threads that share loops
  * @next: the first unclaimed chunk, or iteration if chunks shrink
+ * @next_alone: keeps @next on a cache line of its own
  * @loop: written only while the gate is shut and nobody is inside
  * @gate: GATE_OPEN, plus the number of workers inside; the caller sleeps on it
  * @round: counts loops; idle workers sleep on it

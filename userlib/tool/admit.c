@@ -138,6 +138,10 @@ int report_join_error(const char *who, int err)
 		complain("the cpuset of %s lacks a CPU of the domain", who);
 		hint("Widen its cpuset.cpus, or choose the domain's CPUs from within it.");
 		return STATUS_NOT_READY;
+	case EAGAIN:
+		complain("there are no threads left for %s", who);
+		hint("Raise \"ulimit -u\", kernel.threads-max or the control group's pids.max.");
+		return STATUS_NOT_READY;
 	case ESHUTDOWN:
 		return fail(STATUS_REFUSED, "the task was stopped before %s joined it", who);
 	default:
