@@ -247,6 +247,13 @@ void mgang_dispatch_chore(unsigned int cpu)
 	mgang_dispatch_kick(cpu);
 }
 
+bool mgang_dispatch_is_at_edge(unsigned int cpu, u64 now)
+{
+	struct mgang_dispatcher *d = per_cpu_ptr(&mgang_dispatchers, cpu);
+
+	return READ_ONCE(d->busy) || data_race(d->running && d->cursor.edge <= now);
+}
+
 /* A storm of forks outruns any worker, but not a thread that preempts it. */
 void mgang_dispatch_refill(void)
 {

@@ -28,6 +28,9 @@ void mgang_dispatch_trace_owner(unsigned int cpu);
 void mgang_dispatch_kick(unsigned int cpu);
 void mgang_dispatch_chore(unsigned int cpu);
 
+/* Whether @cpu is in a hand-over, or overdue for one. Only a hint. */
+bool mgang_dispatch_is_at_edge(unsigned int cpu, u64 now);
+
 /* Has this CPU's thread top up the spare member records. */
 void mgang_dispatch_refill(void);
 

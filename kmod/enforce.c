@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <linux/slab.h>
 
+#include "dispatch.h"
 #include "enforce.h"
 #include "platform.h"
 #include "registry.h"
@@ -41,6 +42,23 @@ static void strike(struct mgang_gang *gang, struct mgang_member_record *member)
 }
 
 /*
+ * A thread that has to move may still be running, on a CPU whose own dispatcher is
+ * about to preempt it. Waiting for that is cheaper than the stopper, for both CPUs.
+ */
+static void await_preemption(const struct mgang_gang *gang, const struct task_struct *p)
+{
+	u64 limit = 0, now;
+
+	while (READ_ONCE(p->on_cpu) && !cpumask_test_cpu(task_cpu(p), gang->target)) {
+		now = ktime_get_ns();
+		limit = limit ?: now + gang->overhead / 4;
+		if (now >= limit || !mgang_dispatch_is_at_edge(task_cpu(p), now))
+			break;
+		cpu_relax();
+	}
+}
+
+/*
  * Under the gang's mutex. A thread must never be real-time on a CPU that is not
  * the gang's, so it gets its mask before it is promoted, and is sent ahead only
  * after it has been demoted.
@@ -60,6 +78,8 @@ static void apply(struct mgang_gang *gang, struct mgang_member_record *member)
 		strike(gang, member);
 	seated = READ_ONCE(member->seat) != MGANG_NO_SEAT;
 
+	if (seated && gang->promoted)
+		await_preemption(gang, thread->p);
 	if (seated && gang->promoted && mgang_thread_place(thread, gang->target))
 		policy = SCHED_FIFO;
 	else if (seated && gang->moving_on)
