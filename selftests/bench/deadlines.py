@@ -88,7 +88,7 @@ def compare(machine: Machine, cases: list[Case]) -> list[Figures]:
 
 def sequential_cases() -> list[Case]:
     sequential = [task for task in tasksets.read("waters2019") if len(task.speedup) == 1]
-    return [Case("dhall", tasksets.read("dhall"), 3, 120 * MS),
+    return [Case("dhall", tasksets.read("dhall"), 3, 240 * MS),
             Case("waters2019, sequential", sequential, 3, 200 * MS)]
 
 
@@ -109,5 +109,5 @@ def random_sets(emulated: bool) -> Figures:
         tasks = tasksets.draw(rng, RANDOM_LOAD * RANDOM_CPUS)
         drawn += 1
         if tasksets.judge([tasks], RANDOM_CPUS)[0].admitted:
-            cases.append(Case(f"random {drawn}", tasks, RANDOM_CPUS, 100 * MS))
+            cases.append(Case(f"random {drawn}", tasks, RANDOM_CPUS, 200 * MS))
     return {"drawn": drawn, "rows": compare(Machine(emulated, RANDOM_CPUS), cases)}

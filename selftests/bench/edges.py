@@ -85,7 +85,7 @@ def contest(machine: Machine, duration: int, churn: bool = False) -> Scene:
     if churn:
         actors += ordinary(machine.cpus, "churn")
     return Scene(actors, duration, Domain(machine.cpus, FRAME, 100 * US), warm_up=2 * FRAME,
-                 arrivals=32768)
+                 arrivals=8192)
 
 
 def by_kind(seen: Seen) -> Figures:

@@ -165,7 +165,7 @@ def describe(scene: Scene, machine: Machine) -> str:
     return json.dumps({
         "duration": scene.duration * scale, "warm_up": scene.warm_up, "lead": scene.lead,
         "arrivals": scene.arrivals * scale, "domain": scene.domain and asdict(scene.domain),
-        "pad": 1 if taking_turns else 0,
+        "first_cpu": machine.cpus[0], "pad": 1 if taking_turns else 0,
         "gap": TURN * (machine.size + 2) if taking_turns else 2 * US,
         "tasks": [{**vars(actor.task), **vars(actor), "task": None} for actor in scene.actors]})
 

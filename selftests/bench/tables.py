@@ -129,7 +129,7 @@ def hand_over(figures: Figures) -> Part:
 
 def profile(figures: Figures) -> Part:
     return Part("\n\n".join(
-        table([f"{SIDES[side]}: up to", unit(figures).capitalize()],
+        table([f"{SIDES[side]}: up to", f"Median, {unit(figures)}"],
               ((name if name == "arrival" else f"``{name}``", time)
                for name, time in figures[side]))
         for side in ("mgang", "hrtick")))
@@ -179,16 +179,14 @@ def cpu_count(figures: Figures) -> Part:
     text = table(["CPUs", f"Cost, {unit(figures)}", "Median lateness", "Worst"], map(row, rows))
     if len(rows) < 2:
         return Part(text)
-    small, large = rows[-2:]
-    step = max(large["cost"] - small["cost"], 0)
-    doublings = (256 // large["cpus"]).bit_length() - 1
-    linear = step * (256 - large["cpus"]) / (large["cpus"] - small["cpus"])
+    small, large = rows[0], rows[-1]
+    change = large["cost"] - small["cost"]
+    linear = max(change, 0) * (256 - large["cpus"]) / (large["cpus"] - small["cpus"])
     return Part(with_note(
-        text, f"From {small['cpus']} to {large['cpus']} CPUs the cost changes by "
-        f"{large['cost'] - small['cost']:+,}. On 256 CPUs a slot would cost "
-        f"{round(large['cost'] + step * doublings, -3):,} {unit(figures)} if any rise came again "
-        f"with each doubling, and {round(large['cost'] + linear, -3):,.0f} if it came with each "
-        f"{large['cpus'] - small['cpus']} more CPUs."))
+        text, f"From {small['cpus']} to {large['cpus']} CPUs the cost changes by {change:+,}. On "
+        f"256 CPUs a slot would cost {round(large['cost'], -3):,} {unit(figures)} if it stays "
+        f"level, and {round(large['cost'] + linear, -3):,.0f} if any rise goes on in a straight "
+        "line."))
 
 
 def throughput(figures: Figures) -> Part:

@@ -243,7 +243,7 @@ int main(int argc, char **argv)
 	setrlimit(RLIMIT_NOFILE, &files);
 
 	read_scene(&scene, file);
-	sightings_prepare(&scene, number(file, "arrivals"));
+	sightings_prepare(&scene, number(file, "first_cpu"), number(file, "arrivals"));
 	domain = json_object_object_get(file, "domain");
 	if (domain)
 		sleep_until(admit(&scene, domain, document));

@@ -95,7 +95,7 @@ void behaviour_prepare(struct task *task, __u64 duration);
 void behaviour_report(const struct task *task, struct json_object *entry);
 
 /* sighting.c */
-void sightings_prepare(struct scene *scene, size_t arrivals_per_cpu);
+void sightings_prepare(struct scene *scene, int first_cpu, size_t capacity);
 /* Notes that @thread runs, and returns the time. */
 __u64 sight(struct thread *thread);
 void sightings_report(const struct scene *scene, struct json_object *document);

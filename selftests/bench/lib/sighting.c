@@ -20,19 +20,19 @@ struct arrival {
 struct cpu_log {
 	struct thread *_Atomic holder;
 	atomic_size_t nr_arrivals;
+	size_t capacity;
 	struct arrival *arrivals;
 } __attribute__((aligned(64)));
 
 static struct cpu_log logs[MAX_CPU_NUMBER + 1];
-static size_t capacity;
 static int nr_cpus;
 
-/* With no room, nothing is logged. */
-void sightings_prepare(struct scene *scene, size_t arrivals_per_cpu)
+/* CPUs below @first_cpu are not logged, and with no room none is. */
+void sightings_prepare(struct scene *scene, int first_cpu, size_t capacity)
 {
-	capacity = arrivals_per_cpu;
 	nr_cpus = get_nprocs_conf();
-	for (int cpu = 0; cpu < nr_cpus; cpu++) {
+	for (int cpu = first_cpu; cpu < nr_cpus; cpu++) {
+		logs[cpu].capacity = capacity;
 		logs[cpu].arrivals = xcalloc(capacity, sizeof(struct arrival));
 		/* Logging must take no page fault. */
 		explicit_bzero(logs[cpu].arrivals, capacity * sizeof(struct arrival));
@@ -54,7 +54,7 @@ static __u64 arrive(struct thread *thread, int cpu)
 		return 0;
 	before = atomic_exchange(&log->holder, thread);
 	index = log->nr_arrivals++;
-	if (index < capacity)
+	if (index < log->capacity)
 		log->arrivals[index] =
 			(struct arrival){ thread, before ? before->seen[cpu] : 0, now };
 	return now;
@@ -79,11 +79,11 @@ void sightings_report(const struct scene *scene, struct json_object *document)
 {
 	struct json_object *stays = put_array(document, "stays");
 
-	for (int cpu = 0; capacity && cpu < nr_cpus; cpu++) {
+	for (int cpu = 0; cpu < nr_cpus; cpu++) {
 		const struct arrival *arrivals = logs[cpu].arrivals;
-		size_t count = logs[cpu].nr_arrivals;
+		size_t count = logs[cpu].capacity ? logs[cpu].nr_arrivals : 0;
 
-		require(count > capacity ? -ENOBUFS : 0, "log every arrival");
+		require(count > logs[cpu].capacity ? -ENOBUFS : 0, "log every arrival");
 		for (size_t i = 0; i < count; i++) {
 			const struct thread *thread = arrivals[i].thread;
 			struct json_object *stay = put_array(stays, NULL);
