@@ -53,13 +53,21 @@ reports "and none of those counts is idle" "$traces/events" 0 '.refusals == 1 an
 	all(.tasks[]; .jobs == 6 and .preemptions > 0) and .tasks[1].migrations > 0'
 
 # The same scene gave the stored trace, under LTTng on 6.1.
-mgang trace report --json "$(stored lttng)" >"$TMPDIR/stored.json"
+reference=$(stored lttng)
+mgang trace report --json "$reference" >"$TMPDIR/stored.json"
 reports "the report is the same as that of the stored LTTng trace" "$traces/events" 0 '
 	def facts: [keys, .promise, .refusals, (.tasks[] | keys, .name, .promise, .wcet_ns,
 		.period_ns, .releases, .jobs, .misses, .overruns, .trespasses)];
-	facts == ($stored[0] | facts) and ([.tasks, $stored[0].tasks] | transpose |
-		all(.[0].least_supply_ns / .[1].least_supply_ns - 1 | fabs < 0.1))' \
-	--slurpfile stored "$TMPDIR/stored.json"
+	facts == ($stored[0] | facts)' --slurpfile stored "$TMPDIR/stored.json"
+
+# The least supply falls where threads start up, which each kernel does at its own pace.
+job_supplies() {
+	mgang trace report --csv - "$1" | awk -F , '$(NF - 8) ~ /^[2-5]$/ {
+		print $(NF - 9), $(NF - 8), $(NF - 3) }' | sort -n -k 1,1 -k 2,2 | cut -d ' ' -f 3
+}
+is "and so, within 5%, is the supply of each job but the first and the last" \
+	"$(paste <(job_supplies "$traces/events") <(job_supplies "$reference") |
+		awk '$1 > 0.95 * $2 && $1 < 1.05 * $2' | wc -l)" 12
 
 reports "a SCHED_DEADLINE intruder breaks the promise, and is blamed" "$traces/intruder" 1 \
 	'.tasks[0] | .promise == "broken" and .culprit.name == "intruder" and

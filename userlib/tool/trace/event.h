@@ -39,6 +39,21 @@ enum event_type {
  * @cpu: the CPU that is granted, withdrawn or stalled
  * @actual: when a grant, a withdrawal or a job's event took effect
  * @reason: for an end or a withdrawal
+ * @prev_tid: the thread that is switched from
+ * @prev_state: its state
+ * @prev_name: its name
+ * @quantum: of a domain
+ * @overhead: likewise
+ * @policy: likewise
+ * @wcet: C, in an admission
+ * @period: T
+ * @start: when those terms start
+ * @planned: when a grant or a withdrawal was due
+ * @migrated: the grant is of another CPU than the task last had
+ * @job: a job's number
+ * @release: its release
+ * @deadline: its deadline
+ * @stalled: for how long a dispatcher had stalled
  * @name: of a task, or of the thread that is switched to
  * @list: a domain's CPUs or a task's curve; allocated, and freed by the receiver
  * @nr_list: length of @list
