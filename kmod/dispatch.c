@@ -251,6 +251,7 @@ bool mgang_dispatch_is_at_edge(unsigned int cpu, u64 now)
 {
 	struct mgang_dispatcher *d = per_cpu_ptr(&mgang_dispatchers, cpu);
 
+	/* A torn read only makes the caller wait in vain, or not at all. */
 	return READ_ONCE(d->busy) || data_race(d->running && d->cursor.edge <= now);
 }
 
