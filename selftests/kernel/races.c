@@ -238,7 +238,7 @@ static void use_a_descriptor(struct racer *racer)
 	int task = tasks[pick(racer, DESCRIPTORS)];
 	void *page = mmap(NULL, getpagesize(), PROT_READ, MAP_SHARED, task, 0);
 
-	task_poll(task, POLLIN | POLLPRI, 0);
+	poll(&(struct pollfd){ task, POLLIN | POLLPRI }, 1, 0);
 	if (!pick(racer, 4))
 		replace_task(racer, -1);
 	if (page != MAP_FAILED) {
