@@ -15,7 +15,8 @@
 #define RACERS 4
 #define DESCRIPTORS 6
 #define MAX_COMMANDS 32
-#define T (10 * MS)
+#define T SLOW_QUANTUM
+#define PATIENCE (20 * SECOND)
 /* Room for an argument's arrays, followed by a page that faults. */
 #define ARENA_SIZE (3 * 4096)
 
@@ -81,7 +82,7 @@ static struct mgang_terms random_terms(struct racer *racer)
 /* A real change sleeps for frames on end, so most are dry runs. */
 static __u32 mostly_dry(struct racer *racer)
 {
-	return pick(racer, 6) ? MGANG_DRY_RUN : 0;
+	return pick(racer, 20) ? MGANG_DRY_RUN : 0;
 }
 
 static void make_admission(struct racer *racer, struct mgang_admit *admit)
@@ -151,7 +152,7 @@ static void make_argument(struct racer *racer, unsigned long command, union argu
 		argument->instant.time_ns = pick(racer, 2) ? now() + pick(racer, T) : 0;
 		break;
 	case MGANG_IOC_JOB_WAIT:
-		argument->job.flags = pick(racer, 10) ? MGANG_JOB_NONBLOCK : 0;
+		argument->job.flags = pick(racer, 20) ? MGANG_JOB_NONBLOCK : 0;
 		break;
 	}
 }
@@ -308,7 +309,8 @@ UNTIMED_FIXTURE(race);
 TEST_F_TIMEOUT(race, random_ioctls, 1200)
 {
 	struct sched_state before = sched_state(0);
-	__u64 copies = 0;
+	__u64 copies = 0, report = now() + PATIENCE;
+	unsigned int reported = 0;
 	pid_t copy = 0;
 	int status;
 
@@ -318,6 +320,12 @@ TEST_F_TIMEOUT(race, random_ioctls, 1200)
 	must(sigaction(SIGUSR1, &(struct sigaction){ .sa_handler = ignore }, NULL));
 	start_racers(0);
 	for (unsigned int tick = 0; !nudge_racers(); tick++) {
+		if (now() > report) {
+			note("%u calls so far", tally->calls);
+			ASSERT_GT(tally->calls, reported);
+			reported = tally->calls;
+			report = now() + PATIENCE;
+		}
 		if (copy && waitpid(copy, &status, WNOHANG)) {
 			ASSERT_EQ(copies % 2 ? SIGKILL : 0, status);
 			copy = 0;
