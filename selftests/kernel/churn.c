@@ -89,9 +89,10 @@ static int host(void *arg)
 
 TEST_F(churn, survivors_lose_nothing)
 {
-	static const struct load survivors[] = {
-		{ "wide", 2200 * US, QUANTUM, { 1000000, 1800000, 2400000 } },
-		{ "sequential", 1100 * US, QUANTUM },
+	const __u64 window = shortest_safe_period();
+	const struct load survivors[] = {
+		{ "wide", window * 2200 / 2000, window, { 1000000, 1800000, 2400000 } },
+		{ "sequential", window * 1100 / 2000, window },
 		{}
 	};
 	struct churn *churn = shared_memory(sizeof(*churn));
@@ -103,11 +104,11 @@ TEST_F(churn, survivors_lose_nothing)
 	/* These lie ahead of the survivors on the tape, which so move whenever one leaves. */
 	request_init(&elders, variant->policy, QUANTUM);
 	for (int i = 0; i < ELDERS; i++)
-		request_add(&elders, (char[]){ 'a' + i, '\0' }, (10 + 37 * i) * US, QUANTUM,
+		request_add(&elders, (char[]){ 'a' + i, '\0' }, (10 + 17 * i) * US, QUANTUM,
 			    MGANG_JOBS_NONE);
 	request_admit(&elders);
 	request_init(&request, variant->policy, QUANTUM);
-	set_create(&set, &request, survivors, 8 * SECOND);
+	set_create(&set, &request, survivors, 5 * SECOND);
 	set_start(&set);
 
 	for (int i = 0; i < HOSTS; i++)

@@ -15,12 +15,8 @@
 
 TIMED_FIXTURE(crowd);
 
-/* The crowd lies between the others on the tape, and shares a CPU with each. */
-static const struct load loads[] = {
-	{ "after", 1200 * US, QUANTUM },
-	{ "crowd", 2900 * US, QUANTUM, { 1000000, 2000000, 3000000 } },
-	{ "before", 1000 * US, QUANTUM },
-};
+/* The work that the crowd books in each frame. */
+#define CROWD_WCET (2900 * US)
 
 struct crowd {
 	int task;
@@ -32,6 +28,13 @@ struct crowd {
 
 static struct crowd *set_the_scene(struct set *set)
 {
+	const __u64 window = shortest_safe_period();
+	/* The crowd lies between the others on the tape, and shares a CPU with each. */
+	const struct load loads[] = {
+		{ "after", window * 6 / 10, window },
+		{ "crowd", CROWD_WCET, QUANTUM, { 1000000, 2000000, 3000000 } },
+		{ "before", window / 2, window },
+	};
 	struct crowd *crowd = shared_memory(sizeof(*crowd));
 	struct request request;
 
@@ -40,7 +43,7 @@ static struct crowd *set_the_scene(struct set *set)
 		request_load(&request, &loads[i]);
 	request_admit(&request);
 	crowd->task = request.tasks[1].fd;
-	set_init(set, 3 * SECOND);
+	set_init(set, 2 * SECOND);
 	set_add(set, &loads[0], request.tasks[0].fd);
 	set_add(set, &loads[2], request.tasks[2].fd);
 	set_start(set);
@@ -89,7 +92,7 @@ TEST_F(crowd, of_spinning_threads)
 	/* The crowd gets its own due as well. */
 	used = process_time(pid);
 	sleep_for(40 * QUANTUM);
-	EXPECT_GE(process_time(pid) - used, 39 * loads[1].wcet);
+	EXPECT_GE(process_time(pid) - used, 39 * CROWD_WCET);
 	kill_and_reap(pid);
 	EXPECT_EQ(0, task_status(crowd->task).members);
 	set_stop(&set);

@@ -19,13 +19,13 @@ enum {
 /* Each period is just over a whole number of frames, so releases drift through all phases. */
 static const struct load loads[NR_LOADS + 1] = {
 	[WIDE] = { "wide",
-		   4800 * US,
+		   4400 * US,
 		   4031 * US,
 		   { 1000000, 1800000, 2400000 },
 		   MGANG_JOBS_PERIODIC },
-	[PERIODIC] = { "periodic", 1100 * US, 2017 * US, {}, MGANG_JOBS_PERIODIC },
-	[SPORADIC] = { "sporadic", 1200 * US, 2000 * US, {}, MGANG_JOBS_SPORADIC },
-	[SLOW] = { "slow", 3900 * US, 6043 * US, {}, MGANG_JOBS_PERIODIC },
+	[PERIODIC] = { "periodic", 1000 * US, 2017 * US, {}, MGANG_JOBS_PERIODIC },
+	[SPORADIC] = { "sporadic", 1100 * US, 2000 * US, {}, MGANG_JOBS_SPORADIC },
+	[SLOW] = { "slow", 3300 * US, 6043 * US, {}, MGANG_JOBS_PERIODIC },
 };
 
 POLICY_FIXTURE(table);

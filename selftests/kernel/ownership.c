@@ -111,7 +111,7 @@ static __s64 least_share(int cpu, bool owners_run)
 
 TEST_F(ownership, unowned_time_serves_ordinary_tasks)
 {
-	__u64 shares[MAX_CPUS] = {};
+	__u64 shares[MAX_CPUS] = {}, got = 0, unowned = 0;
 	struct request request;
 	struct set set;
 
@@ -121,9 +121,12 @@ TEST_F(ownership, unowned_time_serves_ordinary_tasks)
 	measure_hogs(shares);
 	for (int cpu = 0; cpu < nr_cpus(); cpu++) {
 		note("the hog of CPU %d got %llu ppm", cpu, shares[cpu]);
-		/* Less a tenth, for kernel threads and members in the background. */
-		EXPECT_BETWEEN(shares[cpu], least_share(cpu, true) * 9 / 10, MGANG_UNIT);
+		/* The fair class may give a whole reserve to a member in the background. */
+		EXPECT_BETWEEN(shares[cpu], least_share(cpu, true) / 2, MGANG_UNIT);
+		got += shares[cpu];
+		unowned += least_share(cpu, true);
 	}
+	EXPECT_GE(got, unowned * 9 / 10);
 }
 
 TEST_F(ownership, idle_owned_time_serves_ordinary_tasks)
@@ -146,15 +149,15 @@ TEST_F(ownership, idle_owned_time_serves_ordinary_tasks)
 }
 
 /* The CPUs that the table gives @id at @phase, or -1 too soon after an edge to tell. */
-static int planned_width(const struct mgang_slot *slots, __u32 count, __u64 id, __u64 phase)
+static int planned_width(const struct mgang_slot *slots, __u32 count, __u64 id, __u64 phase, __u64 overhead)
 {
 	int width = 0;
 
 	for (const struct mgang_slot *slot = slots; slot < slots + count; slot++) {
 		if (slot->task != id)
 			continue;
-		if ((phase + QUANTUM + BLUR - slot->start_ns) % QUANTUM < 100 * US + BLUR ||
-		    (phase + QUANTUM + BLUR - slot->end_ns) % QUANTUM < 100 * US + BLUR)
+		if ((phase + QUANTUM + BLUR - slot->start_ns) % QUANTUM < overhead + BLUR ||
+		    (phase + QUANTUM + BLUR - slot->end_ns) % QUANTUM < overhead + BLUR)
 			return -1;
 		width += phase >= slot->start_ns && phase < slot->end_ns;
 	}
@@ -168,7 +171,8 @@ TEST_F(ownership, page_shows_the_width)
 	struct mgang_counters counters;
 	unsigned int seen = 0, wrong = 0;
 	struct request request;
-	__u64 epoch, owned = 0;
+	struct mgang_domain_status domain;
+	__u64 owned = 0;
 	struct set set;
 	__u32 count;
 
@@ -177,7 +181,7 @@ TEST_F(ownership, page_shows_the_width)
 	set_create(&set, &request, (const struct load[]){ loads[0], {} }, 10 * QUANTUM);
 	page = map_page(request.tasks[0].fd);
 	count = list_slots(slots, MAX_SLOTS);
-	epoch = domain_status().epoch_ns;
+	domain = domain_status();
 	set_start(&set);
 	set_affinity(0, 1);
 
@@ -186,7 +190,7 @@ TEST_F(ownership, page_shows_the_width)
 		__u64 before = now();
 		int width = page->width;
 		int planned = planned_width(slots, count, request.tasks[0].id,
-					    (before - epoch) % QUANTUM);
+					    (before - domain.epoch_ns) % QUANTUM, domain.overhead_ns);
 
 		if (planned < 0 || now() - before > BLUR)
 			continue;

@@ -16,7 +16,7 @@
 #define DESCRIPTORS 6
 #define MAX_COMMANDS 32
 #define T SLOW_QUANTUM
-#define PATIENCE (20 * SECOND)
+#define PATIENCE (5 * SECOND)
 /* Room for an argument's arrays, followed by a page that faults. */
 #define ARENA_SIZE (3 * 4096)
 

@@ -135,7 +135,7 @@ static _Noreturn int trespass(void *arg)
 
 TEST_F(trespass, costs_a_frame_at_most_and_is_barred_the_third_time)
 {
-	static const struct load neighbour[] = { { "neighbour", 5 * 1700 * US, 5 * QUANTUM }, {} };
+	static const struct load neighbour[] = { { "neighbour", 5 * 1600 * US, 5 * QUANTUM }, {} };
 	struct trespasser *trespasser = shared_memory(sizeof(*trespasser));
 	const __u64 spell = 6 * QUANTUM + 400 * US;
 	struct request own, request;

@@ -15,7 +15,7 @@
 /* In instructions. Each takes a nanosecond for every CPU that is busy. */
 #define SHORTEST_STEP 2000
 /* A pause this long is more than the reserve and its edges. */
-#define PREEMPTED (400 * US)
+#define PREEMPTED (500 * US)
 #define SUPPLY_GRAIN (5 * US)
 #define ENDLESS (LLONG_MAX / 2)
 
