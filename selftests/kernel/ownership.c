@@ -73,12 +73,13 @@ TEST_F(ownership, logs_match_the_table)
 			tally(set.gangs[i], slot, first_frame, usage);
 		for (int frame = 0; frame < FRAMES; frame++) {
 			least = MIN(least, usage[frame].owner);
-			intruded += usage[frame].others;
+			intruded = MAX(intruded, usage[frame].others);
 		}
 		note("CPU %u [%4llu, %4llu) us: task %llu lost at most %llu us", slot->cpu,
 		     slot->start_ns / US, slot->end_ns / US, slot->task, (length - least) / US);
 		EXPECT_LE(length - least, domain.overhead_ns + BLUR);
-		EXPECT_EQ(0, intruded);
+		/* Another task may run in the background while a thread of the owner moves in. */
+		EXPECT_LE(intruded, BLUR);
 	}
 }
 

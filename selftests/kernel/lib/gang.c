@@ -124,8 +124,11 @@ static void make_system_calls(void)
 	static __thread int ends[2];
 	char data[256] = "";
 
-	if (!ends[1])
+	/* Threads that wait for each other's locks would fall below their curve. */
+	if (!ends[1]) {
+		must(unshare(CLONE_FILES));
 		must(pipe(ends));
+	}
 	must(write(ends[1], data, sizeof(data)));
 	must(read(ends[0], data, sizeof(data)));
 	close(must(dup(ends[0])));
