@@ -34,7 +34,7 @@ while read -r line; do
 	'modprobe '* | 'mgang '*) echo "${words[*]}" >>"$TMPDIR/in-guest" ;;
 	*) fail "$line" "this test does not know where to run that" ;;
 	esac
-done < <(sed -n '/^```sh$/,/^```$/{/^```/d;s/ *#.*//;/./p}' README.md)
+done < <(sed -nE '/^`{3}sh$/,/^\W{3}$/{/^\W{3}(sh)?$/d;s/ *#.*//;p}' README.md)
 check "the README's other commands, in a guest with that installation" \
 	selftests/vm/run --no-module --no-tool --add "$TMPDIR/in-guest" --add "$root:/." \
 	--add selftests/tasksets:/job/files/selftests/ \
@@ -43,8 +43,9 @@ check "the README's other commands, in a guest with that installation" \
 
 check "make install-dkms" in_clone install-dkms
 release=$(cat "$kernel/release")
-like "the module is where that kernel looks" \
-	"$(/sbin/modinfo -F vermagic "$root/lib/modules/$release/updates/mgang.ko")" "^$release "
+is "the module is where that kernel looks" \
+	"$(/sbin/modinfo -F vermagic "$root/lib/modules/$release/updates/mgang.ko" | cut -d ' ' -f 1)" \
+	"$release"
 is "the build leaves the sources clean" "$(git -C "$TMPDIR/clone" status --short --ignored)" \
 	'!! build/'
 check_installation "$root" /usr/local /usr/local/lib

@@ -38,6 +38,9 @@ like "impossible flags are blamed on QEMU" "$status $(tail -n 1 <<<"$err")" '^12
 run guest -- sh -c "$oops" 00250246
 like "and possible ones are not" "$status $(tail -n 1 <<<"$err")" '^125 .*kernel warned'
 
+run selftests/vm/run -- sh -c 'nproc; grep -c cx16 /proc/cpuinfo'
+is "the lockstep machine has four CPUs, none with cmpxchg16b" "$out" $'4\n0'
+
 run guest --timeout 4 -- sleep 1000
 like "a hang fails" "$status $(tail -n 1 <<<"$err")" '^125 .*hung'
 

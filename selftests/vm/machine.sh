@@ -11,8 +11,10 @@ define_machine() {
 	[[ $kernel != debug ]] || image=$kernel_dir/bzImage
 	arguments="console=ttyS0 loglevel=5 nr_cpus=$cpus preempt=full tsc=reliable mitigations=off"
 	arguments+=" nmi_watchdog=0 cryptomgr.notests no_timer_check oops=panic panic=-1"
+	# hypervisor=off gives fair queued spinlocks, as on hardware. cx16=off because
+	# under QEMU 7.2 guests have crashed with a pointer in EFLAGS just after cmpxchg16b.
 	machine=(qemu-system-x86_64 -nodefaults -no-user-config -display none -no-reboot
-		-m "$memory" -cpu 'max,hypervisor=off' -kernel "$image"
+		-m "$memory" -cpu 'max,hypervisor=off,cx16=off' -kernel "$image"
 		-append "$arguments$append" -device 'isa-debug-exit,iobase=0xf4,iosize=1'
 		-global migration.store-global-state=off)
 	if [[ $fast ]]; then
