@@ -73,7 +73,9 @@ def outcome(seen: Seen) -> Figures:
     jobs = seen.responses()
     late = [name for name, response in jobs if response > 1]
     return {"jobs": len(jobs), "misses": len(late), "late": sorted(set(late)),
-            "response": max(response for _, response in jobs)}
+            "response": max(response for _, response in jobs),
+            "overhead": seen.document.get("overhead"),
+            "latest_edge": max(task["latest_edge"] for task in seen.document["tasks"])}
 
 
 def compare(machine: Machine, cases: list[Case]) -> list[Figures]:

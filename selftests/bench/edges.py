@@ -75,8 +75,8 @@ def gangs(cpus: int) -> list[Actor]:
     """
     actors = []
     for pair in range(cpus // 2):
-        actors += [Actor(Task(f"gang{pair}", (2000 + 40 * pair) * US, FRAME, CURVE), "spin", 2),
-                   Actor(Task(f"solo{pair}", (700 - 100 * pair) * US, FRAME), "spin")]
+        actors += [Actor(Task(f"gang{pair}", (1900 - 40 * pair) * US, FRAME, CURVE), "spin", 2),
+                   Actor(Task(f"solo{pair}", (600 - 100 * pair) * US, FRAME), "spin")]
     return actors
 
 
@@ -84,7 +84,7 @@ def contest(machine: Machine, duration: int, churn: bool = False) -> Scene:
     actors = gangs(machine.size) + ordinary(machine.cpus)
     if churn:
         actors += ordinary(machine.cpus, "churn")
-    return Scene(actors, duration, Domain(machine.cpus, FRAME, 100 * US), warm_up=2 * FRAME,
+    return Scene(actors, duration, Domain(machine.cpus, FRAME), warm_up=2 * FRAME,
                  arrivals=8192)
 
 

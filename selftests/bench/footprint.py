@@ -25,7 +25,8 @@ def memory(emulated: bool) -> Figures:
 def throughput(emulated: bool) -> Figures:
     machine = Machine(emulated, 4)
     tasks = tasksets.read("video")
-    hogs = Scene(ordinary(machine.cpus), 100 * MS, warm_up=10 * MS)
+    # mgang takes two periods to conclude that a task which marks no jobs is idle.
+    hogs = Scene(ordinary(machine.cpus), 100 * MS, warm_up=75 * MS)
     alone, = play(machine, [hogs], module=False)
 
     def idle(behaviour: str, quantum: int) -> Scene:

@@ -43,8 +43,9 @@ def admission(figures: Figures) -> str:
 def random_sets(figures: Figures) -> str:
     rows = figures["rows"]
     return draw(f'set xlabel "Random set"; set ylabel "Worst response, periods{label(figures)}"; '
-                f"set xrange [0:{len(rows) + 1}]; set yrange [0.5:*]; "
-                "set arrow from graph 0, first 1 to graph 1, first 1 nohead dashtype 2", "points",
+                f"set xrange [0:{len(rows) + 1}]; set yrange [0.5:1.1<*]; "
+                "set arrow from graph 0, first 1 to graph 1, first 1 nohead dashtype 2; "
+                'set label "deadline" at graph 0.01, first 1 offset 0, 0.6', "points",
                 [(side, name, [(index, row[side]["response"])
                                for index, row in enumerate(rows, 1) if side in row])
                  for side, name in SIDES.items() if any(side in row for row in rows)])

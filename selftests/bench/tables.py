@@ -92,8 +92,10 @@ def no_miss(what: str, figures: Figures) -> Target:
 
 
 def named_sets(figures: Figures) -> Part:
-    late = [f"In {row['name']}, mgang's late jobs are those of {', '.join(row['mgang']['late'])}."
-            for row in figures["rows"] if row.get("mgang", {}).get("late")]
+    late = [f"In {row['name']}, mgang's late jobs are those of {', '.join(ours['late'])}; the "
+            f"module's latest edge took {us(ours['latest_edge'])}, against an overhead of "
+            f"{us(ours['overhead'])}."
+            for row in figures["rows"] if (ours := row.get("mgang")) and ours["late"]]
     return Part(with_note(by_set(figures, list(SIDES)), " ".join(late)),
                 [no_miss("named sets", figures)])
 

@@ -206,6 +206,16 @@ static bool start_threads(struct scene *scene)
 	return admitted;
 }
 
+/* The module's own figure, to explain a late job with. */
+static __u64 latest_edge(const struct task *task)
+{
+	struct mgang_task_status status = {};
+
+	if (task->handle)
+		require(mgang_task_get_status(task->handle, &status), "read a task's counters");
+	return status.counters.max_late_ns;
+}
+
 static void report_tasks(const struct scene *scene, struct json_object *document)
 {
 	struct json_object *tasks = put_array(document, "tasks");
@@ -222,6 +232,7 @@ static void report_tasks(const struct scene *scene, struct json_object *document
 		}
 		put_u64(entry, "id", task->handle ? mgang_task_id(task->handle) : 0);
 		put_u64(entry, "laps", laps);
+		put_u64(entry, "latest_edge", latest_edge(task));
 		behaviour_report(task, entry);
 	}
 }
