@@ -92,11 +92,16 @@ def no_miss(what: str, figures: Figures) -> Target:
 
 
 def named_sets(figures: Figures) -> Part:
-    late = [f"In {row['name']}, mgang's late jobs are those of {', '.join(ours['late'])}; the "
-            f"module's latest edge took {us(ours['latest_edge'])}, against an overhead of "
-            f"{us(ours['overhead'])}."
-            for row in figures["rows"] if (ours := row.get("mgang")) and ours["late"]]
-    return Part(with_note(by_set(figures, list(SIDES)), " ".join(late)),
+    notes = []
+    for row in figures["rows"]:
+        ours = row.get("mgang")
+        if ours and ours["late"]:
+            notes.append(f"In {row['name']}, mgang's late jobs are of {', '.join(ours['late'])}.")
+        if ours and ours["latest_edge"] > ours["overhead"]:
+            notes.append(f"In {row['name']} the module counted an edge of "
+                         f"{us(ours['latest_edge'])}, more than the overhead of "
+                         f"{us(ours['overhead'])}.")
+    return Part(with_note(by_set(figures, list(SIDES)), " ".join(notes)),
                 [no_miss("named sets", figures)])
 
 
