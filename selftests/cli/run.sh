@@ -95,4 +95,14 @@ for example in blur blur-omp; do
 	run "build/userlib/examples/$example" -W 61 -H 47 -n 3
 	like "$example makes the right picture" "$status $out" '^0 frames=3 .* picture=right$'
 done
+
+cat >"$TMPDIR/hooks.c" <<'END'
+#include <stdio.h>
+#include <mgang.h>
+static void end(uint64_t task, size_t begin, size_t end) { printf("chunk %zu\n", begin); }
+const struct mgang_hooks mgang_default_hooks = { .chunk_end = end };
+END
+cc -shared -fPIC -Ibuild/include -Iuserlib/include -o "$TMPDIR/hooks.so" "$TMPDIR/hooks.c"
+run env LD_PRELOAD="$TMPDIR/hooks.so" build/userlib/examples/blur -W 8 -H 3
+like 'preloaded hooks reach a program with the static library' "$out" '^chunk 2$'
 finish

@@ -2,10 +2,14 @@
 /* Where a tracer attaches, so that the library need not depend on one. */
 #include "internal.h"
 
-/* Left to the dynamic linker, so that LD_PRELOAD can supply it. */
+/*
+ * Left to the dynamic linker, so that LD_PRELOAD can supply it. Only code may take
+ * its address: in an executable's data, the linker would settle it as NULL.
+ */
 #pragma weak mgang_default_hooks
 
-static const struct mgang_hooks *current = &mgang_default_hooks;
+static const struct mgang_hooks unchosen;
+static const struct mgang_hooks *current = &unchosen;
 
 void mgang_set_hooks(const struct mgang_hooks *hooks)
 {
@@ -14,5 +18,7 @@ void mgang_set_hooks(const struct mgang_hooks *hooks)
 
 const struct mgang_hooks *mgang_current_hooks(void)
 {
-	return __atomic_load_n(&current, __ATOMIC_ACQUIRE);
+	const struct mgang_hooks *hooks = __atomic_load_n(&current, __ATOMIC_ACQUIRE);
+
+	return hooks == &unchosen ? &mgang_default_hooks : hooks;
 }
