@@ -69,9 +69,10 @@ is "and so, within 5%, is the supply of each job but the first and the last" \
 	"$(paste <(job_supplies "$traces/events") <(job_supplies "$reference") |
 		awk '$1 > 0.95 * $2 && $1 < 1.05 * $2' | wc -l)" 12
 
+# It works for 12 ms and then exits, all within two budgets of 8 ms.
 reports "a SCHED_DEADLINE intruder breaks the promise, and is blamed" "$traces/intruder" 1 \
 	'.tasks[0] | .promise == "broken" and .culprit.name == "intruder" and
-	 (.stolen_by[] | select(.name == "intruder") | .stolen_ns > 8e6 and .stolen_ns < 13e6)'
+	 (.stolen_by[] | select(.name == "intruder") | .stolen_ns > 8e6 and .stolen_ns < 16e6)'
 run mgang trace report "$traces/intruder"
 like "and the text names it" "$out" 'everywhere got .* of its 34ms .*; intruder \(thread [0-9]+\) took'
 

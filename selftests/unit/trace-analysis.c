@@ -167,6 +167,27 @@ TEST(a_crowd_of_thieves_does_not_hide_the_last)
 	EXPECT_EQ(3 * MAX_THIEVES * 5 + 500, task->stolen);
 }
 
+/* It keeps the dispatcher from running, and so the task never owns the time that it takes. */
+TEST(whoever_holds_up_a_grant_is_blamed)
+{
+	for (__u64 delay = 150; delay < 3000; delay *= 4) {
+		const struct traced_task *task;
+
+		begin(MGANG_POLICY_PINNED, 400);
+		slots(1000, 3000, 200);
+		run(2900, 0, INTRUDER, PREEMPTED);
+		job(EVENT_RELEASE, 3000 + delay - 1, 1, 3000);
+		run(3000 + delay, 0, HOG, SLEEPS);
+		feed(EVENT_GRANT, .time = 3005 + delay, .task = TASK, .planned = 3000,
+		     .actual = 3005 + delay);
+		task = end(7000);
+		EXPECT_EQ(PROMISE_BROKEN, analysis_promise(trace));
+		EXPECT_EQ(INTRUDER, task->worst.culprit.tid);
+		EXPECT_EQ(delay, task->thieves.list[0].stolen);
+		EXPECT_EQ(delay + 5, task->stolen);
+	}
+}
+
 TEST(a_culprit_goes_by_its_last_name)
 {
 	begin(MGANG_POLICY_PINNED, 900);

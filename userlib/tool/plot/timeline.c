@@ -91,7 +91,7 @@ static void extend(const struct timeline *timeline, const struct lane *lane, str
 	double left = last->left;
 
 	if (touches && same) {
-		last->right = next->right;
+		last->right = fmax(last->right, next->right);
 	} else if (touches && last->right - left < FINEST) {
 		*last = *next;
 		last->left = left;
@@ -119,8 +119,8 @@ static void on_span(struct observer *observer, const struct traced_cpu *cpu, __u
 	extend(timeline, lane, &lane->main, &stroke);
 }
 
-static void on_theft(struct observer *observer, const struct traced_cpu *cpu, __u64 start,
-		     __u64 end)
+static void on_theft(struct observer *observer, const struct traced_cpu *cpu, const char *thief,
+		     __u64 start, __u64 end)
 {
 	struct timeline *timeline = (struct timeline *)observer;
 	struct lane *lane = &timeline->lanes[cpu->number];
@@ -131,9 +131,9 @@ static void on_theft(struct observer *observer, const struct traced_cpu *cpu, __
 	};
 
 	/* Hand-overs are paid for at admission, and would put a mark on every slot. */
-	if (!lane->y || stroke.left == stroke.right || thread_is_overhead(cpu->thread_name))
+	if (!lane->y || stroke.left == stroke.right || thread_is_overhead(thief))
 		return;
-	memcpy(stroke.thread, cpu->thread_name, COMM_SIZE);
+	memcpy(stroke.thread, thief, COMM_SIZE);
 	extend(timeline, lane, &lane->theft, &stroke);
 }
 

@@ -42,21 +42,25 @@ static void judge(struct traced_task *task, __u64 supply, __u64 start, bool due,
 	};
 }
 
-static void charge_thieves(struct analysis *analysis, struct traced_task *task, __u64 time)
+static void charge(struct analysis *analysis, struct traced_task *task,
+		   const struct traced_cpu *cpu, const struct turn *turn, __u64 start, __u64 end)
 {
 	struct observer *observer = analysis->observer;
-	__u64 duration = time - task->settled;
+
+	task->stolen += end - start;
+	thieves_charge(&task->thieves, turn->tid, turn->name, end - start,
+		       analysis->now / task->period);
+	if (observer && observer->theft)
+		observer->theft(observer, cpu, turn->name, start, end);
+}
+
+static void charge_thieves(struct analysis *analysis, struct traced_task *task, __u64 time)
+{
 	struct traced_cpu *cpu;
 
-	for (cpu = LIST_FIRST(&task->cpus); cpu; cpu = LIST_NEXT(cpu, link)) {
-		if (!cpu->foreign)
-			continue;
-		task->stolen += duration;
-		thieves_charge(&task->thieves, cpu->thread ? cpu->thread->tid : 0, cpu->thread_name,
-			       duration, time / task->period);
-		if (observer && observer->theft)
-			observer->theft(observer, cpu, task->settled, time);
-	}
+	for (cpu = LIST_FIRST(&task->cpus); cpu; cpu = LIST_NEXT(cpu, link))
+		if (cpu->foreign)
+			charge(analysis, task, cpu, past_turn(cpu, 0), task->settled, time);
 }
 
 static void settle_until(struct analysis *analysis, struct traced_task *task, __u64 time)
@@ -94,6 +98,30 @@ void account_settle(struct analysis *analysis, struct traced_task *task)
 		task->job_culprit = culprit(task, job->deadline);
 	}
 	settle_until(analysis, task, analysis->now);
+}
+
+void account_late_grant(struct analysis *analysis, struct traced_task *task, struct traced_cpu *cpu,
+			__u64 planned)
+{
+	struct worst_window *worst = &task->worst;
+	size_t age = 0;
+
+	while (age + 1 < min_u64(cpu->nr_turns, TURNS_KEPT) && past_turn(cpu, age)->start > planned)
+		age++;
+	for (size_t left = cpu->nr_turns ? age + 1 : 0; left; left--) {
+		const struct turn *turn = past_turn(cpu, left - 1);
+		__u64 start = max_u64(turn->start, planned);
+		__u64 end = left > 1 ? past_turn(cpu, left - 2)->start : analysis->now;
+
+		if (start < end)
+			charge(analysis, task, cpu, turn, start, end);
+	}
+
+	/* Windows that ended during the wait were judged without knowing its cause. */
+	if (worst->known && worst->start + worst->period > planned)
+		worst->culprit = culprit(task, worst->start + worst->period);
+	if (task->job.measured && task->job.deadline > planned)
+		task->job_culprit = culprit(task, task->job.deadline);
 }
 
 void account_close_job(struct analysis *analysis, struct traced_task *task)

@@ -176,14 +176,18 @@ static void on_switch(struct analysis *analysis, const struct event *event)
 	struct traced_cpu *cpu = get_cpu(analysis, event->on_cpu);
 	struct traced_thread *prev = get_thread(analysis, event->prev_tid);
 	struct traced_thread *next = get_thread(analysis, event->tid);
+	struct turn *turn;
 
 	/* It may have started another program since it arrived. */
 	if (prev)
-		memcpy(cpu->thread_name, event->prev_name, COMM_SIZE);
+		memcpy(past_turn(cpu, 0)->name, event->prev_name, COMM_SIZE);
 	if (next && next->cpu)
 		set_thread(analysis, next->cpu, NULL);
 	set_thread(analysis, cpu, next);
-	snprintf(cpu->thread_name, COMM_SIZE, "%.*s", COMM_SIZE - 1, next ? event->name : "idle");
+	cpu->nr_turns++;
+	turn = past_turn(cpu, 0);
+	*turn = (struct turn){ .start = analysis->now, .tid = event->tid };
+	snprintf(turn->name, COMM_SIZE, "%.*s", COMM_SIZE - 1, next ? event->name : "idle");
 	if (next)
 		set_state(analysis, next, true, cpu);
 
@@ -285,8 +289,11 @@ static void on_grant(struct analysis *analysis, struct traced_task *task, const 
 		return;
 	task->grants++;
 	task->migrations += !!event->migrated;
-	task->late_edges += late > analysis->overhead;
 	add_duration(&task->lateness, late);
+	if (late > analysis->overhead) {
+		task->late_edges++;
+		account_late_grant(analysis, task, cpu, event->planned);
+	}
 }
 
 static void on_release(struct analysis *analysis, struct traced_task *task,

@@ -95,6 +95,16 @@ struct traced_thread {
 	struct traced_cpu *cpu;
 };
 
+/* A thread's time on a CPU, from @start until the next turn's. */
+struct turn {
+	__u64 start;
+	__u32 tid;
+	char name[COMM_SIZE];
+};
+
+/* Few threads can run while a dispatcher waits, so this many turns cover a late grant. */
+#define TURNS_KEPT 32
+
 struct traced_cpu {
 	__u32 number;
 	bool in_domain, granted;
@@ -102,19 +112,27 @@ struct traced_cpu {
 	__u64 since;
 	struct traced_task *owner;
 	struct traced_thread *thread;
-	char thread_name[COMM_SIZE];
 	bool switched, foreign;
+	/* A ring; see past_turn(). */
+	struct turn turns[TURNS_KEPT];
+	size_t nr_turns;
 
 	LIST_ENTRY(traced_cpu) link;
 };
+
+/* The turn that is @age turns before the present one. */
+static inline struct turn *past_turn(struct traced_cpu *cpu, size_t age)
+{
+	return &cpu->turns[(cpu->nr_turns - age) % TURNS_KEPT];
+}
 
 /* Follows an analysis as it goes. Any function may be NULL. */
 struct observer {
 	/* @cpu has been as it is from its @since until @end. */
 	void (*span)(struct observer *observer, const struct traced_cpu *cpu, __u64 end);
-	/* The thread on @cpu took the time from @start to @end from the owner. */
-	void (*theft)(struct observer *observer, const struct traced_cpu *cpu, __u64 start,
-		      __u64 end);
+	/* @thief took @cpu from a task, from @start to @end. */
+	void (*theft)(struct observer *observer, const struct traced_cpu *cpu, const char *thief,
+		      __u64 start, __u64 end);
 	/* No more will be learnt of the task's job. */
 	void (*job)(struct observer *observer, const struct traced_task *task);
 };
@@ -180,6 +198,9 @@ void analysis_take(struct analysis *analysis, const struct event *event);
 void analysis_flush(struct analysis *analysis);
 /* Accounts for the time up to now. Call before anything that the task's width depends on. */
 void account_settle(struct analysis *analysis, struct traced_task *task);
+/* The task gets @cpu only now, and not at @planned: charges those who ran there meanwhile. */
+void account_late_grant(struct analysis *analysis, struct traced_task *task, struct traced_cpu *cpu,
+			__u64 planned);
 /* Judges the task's job, and forgets it. */
 void account_close_job(struct analysis *analysis, struct traced_task *task);
 /* The promise under the task's present terms ends now. */
