@@ -24,13 +24,13 @@
 #define PERIOD (4 * MS)
 #define JOBS 6
 
-#define must(call)                                   \
-	do {                                         \
-		int error = (call);                  \
-		if (error < 0) {                     \
-			errno = -error;              \
-			err(1, "%s", #call);         \
-		}                                    \
+#define must(call)                           \
+	do {                                 \
+		int error = (call);          \
+		if (error < 0) {             \
+			errno = -error;      \
+			err(1, "%s", #call); \
+		}                            \
 	} while (0)
 
 /* Its job number @overrun needs far more than it declares; before job @trespass it strays. */
@@ -127,7 +127,9 @@ static void events(void)
 		{ .spec = { .name = "wraps", .wcet_ns = 1800 * US } },
 		{ .spec = { .name = "overruns", .wcet_ns = 2000 * US }, .overrun = 2 },
 	};
-	struct mgang_task_spec greedy = { .name = "greedy", .wcet_ns = 3 * MS, .period_ns = PERIOD };
+	struct mgang_task_spec greedy = { .name = "greedy",
+					  .wcet_ns = 3 * MS,
+					  .period_ns = PERIOD };
 	const int count = sizeof(actors) / sizeof(*actors);
 	struct mgang_task *refused;
 
@@ -160,13 +162,14 @@ static void *wait_for_end(void *task)
 static void stall(void)
 {
 	struct actor actor = { .spec = { .name = "stalled", .wcet_ns = MS } };
+	const struct sched_param highest = { .sched_priority = 99 };
 	uint64_t give_up = mgang_now() + 2000 * MS;
 
 	admit(&actor, 1);
 	must(-pthread_create(&actor.thread, NULL, wait_for_end, actor.task));
 	usleep(2 * PERIOD / US);
 	pin(2);
-	if (sched_setscheduler(0, SCHED_FIFO, &(struct sched_param){ .sched_priority = 99 }))
+	if (sched_setscheduler(0, SCHED_FIFO, &highest))
 		err(1, "SCHED_FIFO");
 	while (mgang_task_poll_miss(actor.task, 0, NULL) != -ESHUTDOWN)
 		if (mgang_now() > give_up)

@@ -4,11 +4,13 @@
 #include "event.h"
 
 /* clang-format off */
-#define PLACE(member) offsetof(struct event, member), sizeof(((struct event *)NULL)->member)
-#define NUMBER(member) { #member, FIELD_NUMBER, PLACE(member), NULL }
-#define TIME(member) { #member "_ns", FIELD_NUMBER, PLACE(member), NULL }
-#define THREAD(prefix, member) { prefix "pid", FIELD_NUMBER, PLACE(member), prefix "tid" }
-#define NAME(field, member) { field, FIELD_NAME, PLACE(member), NULL }
+#define AT(member) offsetof(struct event, member)
+#define SIZE(member) sizeof(((struct event *)NULL)->member)
+#define NUMBER(member) { #member, FIELD_NUMBER, AT(member), SIZE(member), NULL }
+#define TIME(member) { #member "_ns", FIELD_NUMBER, AT(member), SIZE(member), NULL }
+#define THREAD(prefix, member) \
+	{ prefix "pid", FIELD_NUMBER, AT(member), SIZE(member), prefix "tid" }
+#define NAME(field, member) { field, FIELD_NAME, AT(member), SIZE(member), NULL }
 #define LIST(field) { field, FIELD_LIST, 0, 0, NULL }
 #define JOB_FIELDS { NUMBER(task), NUMBER(job), TIME(release), TIME(deadline), TIME(actual) }
 
