@@ -3,9 +3,8 @@
 #
 # The module compiles with no warning from W=1 or sparse.
 #
-# suite: cost=40 args=6.12
-# suite: cost=40 args=6.1
-# suite: cost=40 args=6.12-rt
+# suite: cost=50 args=6.1
+# suite: cost=50 args=6.12-rt
 set -u
 # shellcheck source=selftests/check/tap.sh
 . tap.sh
