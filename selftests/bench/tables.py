@@ -61,7 +61,8 @@ def admission(figures: Figures) -> Part:
     text = table(["Scheduler", *(f"{row['load']}%" for row in rows)],
                  ([name, *(f"{row[side]:g}" for row in rows)] for side, name in SHARES.items()))
     return Part(with_note(text, f"The default overhead is {us(figures['overhead'])}."), [
-        Target("Sets admitted at loads up to 85%", "at least 90%", f"{least:g}%", least >= 90)])
+        Target("Sets admitted up to 85% load, 10 µs overhead", "at least 90%", f"{least:g}%",
+               least >= 90)])
 
 
 def late_jobs(outcome: Figures | None) -> str:
