@@ -59,6 +59,28 @@ static void await_preemption(const struct mgang_gang *gang, const struct task_st
 }
 
 /*
+ * A thread that has disabled migration can leave its CPU only by running there, in
+ * time that may be another task's. That is worth it for a short critical section of
+ * a thread that the gang needs. Any other is left in the background, until the gang
+ * has that CPU again or one of its other threads blocks.
+ */
+static bool strand(struct mgang_gang *gang, struct mgang_member_record *member)
+{
+	const struct task_struct *p = member->thread.p;
+	bool spare;
+
+	if (likely(!READ_ONCE(p->migration_disabled)) ||
+	    cpumask_test_cpu(task_cpu(p), gang->target))
+		return false;
+
+	raw_spin_lock_irq(&gang->lock);
+	spare = p->flags & PF_EXITING || mgang_seats_can_spare(gang, member);
+	gang->stranded |= spare;
+	raw_spin_unlock_irq(&gang->lock);
+	return spare;
+}
+
+/*
  * Under the gang's mutex. A thread must never be real-time on a CPU that is not
  * the gang's, so it gets its mask before it is promoted, and is sent ahead only
  * after it has been demoted.
@@ -78,12 +100,13 @@ static void apply(struct mgang_gang *gang, struct mgang_member_record *member)
 		strike(gang, member);
 	seated = READ_ONCE(member->seat) != MGANG_NO_SEAT;
 
-	if (seated && gang->promoted)
+	if (seated && gang->promoted) {
 		await_preemption(gang, thread->p);
-	if (seated && gang->promoted && mgang_thread_place(thread, gang->target))
-		policy = SCHED_FIFO;
-	else if (seated && gang->moving_on)
+		if (!strand(gang, member) && mgang_thread_place(thread, gang->target))
+			policy = SCHED_FIFO;
+	} else if (seated && gang->moving_on) {
 		mgang_thread_send_ahead(thread, gang->target);
+	}
 	if (thread->policy != policy)
 		mgang_thread_set_policy(thread, policy);
 	WRITE_ONCE(thread->in_flux, false);
@@ -150,6 +173,7 @@ static void apply_seats(struct mgang_gang *gang, enum mgang_occasion occasion)
 	unsigned int edges = gang->edges, seat, i;
 
 	gang->promoted = gang->width;
+	gang->stranded = false;
 	if (gang->promoted)
 		cpumask_copy(gang->target, gang->owned);
 

@@ -41,6 +41,7 @@
  * @quiet_until: no job is due before this
  * @resting: it is between jobs and has no supply, so it must not be held back
  * @promoted: the seated members are real-time, or about to be
+ * @stranded: but for one that could not be moved
  * @closing: its members are being restored
  * @closed: its slots belong to nobody
  * @seats: @nr_seats members or NULLs; replaced only under @mutex too
@@ -82,6 +83,7 @@ struct mgang_gang {
 	u64 quiet_until;
 	bool resting;
 	bool promoted;
+	bool stranded;
 	bool closing;
 	bool closed;
 	struct mgang_member_record **seats;

@@ -44,15 +44,24 @@ void mgang_seats_line_up(struct mgang_gang *gang, struct mgang_member_record *me
 		list_add_tail(&member->waiting, &gang->waiting);
 }
 
+static unsigned int count_runnable(const struct mgang_gang *gang)
+{
+	unsigned int count = 0, seat;
+
+	for (seat = 0; seat < gang->nr_seats; seat++)
+		count += runnable(gang->seats[seat]);
+	return count;
+}
+
 bool mgang_seats_short_handed(const struct mgang_gang *gang)
 {
-	unsigned int at_work = 0, seat;
+	return !list_empty(&gang->waiting) && count_runnable(gang) < gang->width;
+}
 
-	if (list_empty(&gang->waiting))
-		return false;
-	for (seat = 0; seat < gang->nr_seats; seat++)
-		at_work += runnable(gang->seats[seat]);
-	return at_work < gang->width;
+bool mgang_seats_can_spare(const struct mgang_gang *gang, const struct mgang_member_record *member)
+{
+	return !runnable(member) || !list_empty(&gang->waiting) ||
+	       count_runnable(gang) > gang->width;
 }
 
 /* On one of the gang's own CPUs, so that nobody else pays for it. */
@@ -121,7 +130,7 @@ void mgang_seats_slept(struct mgang_member_record *member)
 	raw_spin_lock(&gang->lock);
 	if (!runnable(member))
 		list_del_init(&member->waiting);
-	if (member->seat != MGANG_NO_SEAT && mgang_seats_short_handed(gang))
+	if (member->seat != MGANG_NO_SEAT && (gang->stranded || mgang_seats_short_handed(gang)))
 		mgang_seats_ask_for_chore(gang);
 	raw_spin_unlock(&gang->lock);
 }
