@@ -61,23 +61,52 @@ static void await_preemption(const struct mgang_gang *gang, const struct task_st
 /*
  * A thread that has disabled migration can leave its CPU only by running there, in
  * time that may be another task's. That is worth it for a short critical section of
- * a thread that the gang needs. Any other is left in the background, until the gang
- * has that CPU again or one of its other threads blocks.
+ * a thread that the gang needs.
  */
-static bool strand(struct mgang_gang *gang, struct mgang_member_record *member)
+static bool is_better_left(struct mgang_gang *gang, struct mgang_member_record *member)
 {
 	const struct task_struct *p = member->thread.p;
 	bool spare;
 
 	if (likely(!READ_ONCE(p->migration_disabled)) ||
-	    cpumask_test_cpu(task_cpu(p), gang->target))
+	    !mgang_thread_must_move(&member->thread, gang->target))
 		return false;
 
 	raw_spin_lock_irq(&gang->lock);
 	spare = p->flags & PF_EXITING || mgang_seats_can_spare(gang, member);
-	gang->stranded |= spare;
 	raw_spin_unlock_irq(&gang->lock);
 	return spare;
+}
+
+/*
+ * Returns whether the thread is on the gang's CPUs. If not it is stranded in the
+ * background, until the gang's next edge or until another of its threads blocks.
+ */
+static bool bring_in(struct mgang_gang *gang, struct mgang_member_record *member)
+{
+	struct mgang_thread *thread = &member->thread;
+	bool left;
+
+	await_preemption(gang, thread->p);
+	left = is_better_left(gang, member);
+	if (!left && mgang_thread_place(thread, gang->target, gang->overhead / 2))
+		return true;
+
+	raw_spin_lock_irq(&gang->lock);
+	gang->stranded = true;
+	/* It was not preempted, so we may just have looked at the wrong moments. */
+	if (!left && READ_ONCE(thread->p->migration_disabled) &&
+	    READ_ONCE(thread->p->cpus_ptr) == &thread->p->cpus_mask)
+		mgang_seats_ask_for_chore(gang);
+	raw_spin_unlock_irq(&gang->lock);
+	return false;
+}
+
+/* Not one that runs: the wait for the stopper is what this is meant to save. */
+static void send_ahead(struct mgang_gang *gang, struct mgang_thread *thread)
+{
+	if (!READ_ONCE(thread->p->on_cpu) || !mgang_thread_must_move(thread, gang->target))
+		mgang_thread_place(thread, gang->target, 0);
 }
 
 /*
@@ -100,13 +129,10 @@ static void apply(struct mgang_gang *gang, struct mgang_member_record *member)
 		strike(gang, member);
 	seated = READ_ONCE(member->seat) != MGANG_NO_SEAT;
 
-	if (seated && gang->promoted) {
-		await_preemption(gang, thread->p);
-		if (!strand(gang, member) && mgang_thread_place(thread, gang->target))
-			policy = SCHED_FIFO;
-	} else if (seated && gang->moving_on) {
-		mgang_thread_send_ahead(thread, gang->target);
-	}
+	if (seated && gang->promoted && bring_in(gang, member))
+		policy = SCHED_FIFO;
+	else if (seated && gang->moving_on)
+		send_ahead(gang, thread);
 	if (thread->policy != policy)
 		mgang_thread_set_policy(thread, policy);
 	WRITE_ONCE(thread->in_flux, false);

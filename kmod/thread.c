@@ -5,6 +5,9 @@
 #include "main.h"
 #include "thread.h"
 
+#define NAP_NS (15 * NSEC_PER_USEC)
+#define MIN_PATIENCE_NS (50 * NSEC_PER_USEC)
+
 void mgang_thread_save(struct mgang_thread *thread, struct task_struct *p)
 {
 	unsigned long flags;
@@ -86,52 +89,65 @@ static void set_wish(struct task_struct *p, const struct cpumask *mask)
 	raw_spin_unlock_irqrestore(&p->pi_lock, flags);
 }
 
+static void nap(void)
+{
+	ktime_t time = NAP_NS;
+
+	set_current_state(TASK_UNINTERRUPTIBLE);
+	schedule_hrtimeout(&time, HRTIMER_MODE_REL);
+}
+
 /*
- * set_cpus_allowed_ptr() waits for a thread that has disabled migration, which
- * on PREEMPT_RT any that runs may do at any moment. If its CPU has passed to
- * another task, it must outrank that one to get out of its critical section.
+ * set_cpus_allowed_ptr() waits for a thread that has disabled migration, as one on
+ * PREEMPT_RT does under every spinlock. If its CPU has passed to another task, the
+ * thread must outrank that one to get out of its critical section. Most are short,
+ * but the copy of a huge page is one too, and the wait cannot be broken off. So see
+ * the section end first, and give up if that takes longer than @patience.
  */
-static void let_through(struct mgang_thread *thread, const struct cpumask *mask)
+static bool let_through(struct mgang_thread *thread, u64 patience)
 {
 	struct task_struct *p = thread->p;
-	unsigned int cpu = task_cpu(p);
+	/* Set at a switch inside such a section, until the section ends. */
+	bool preempted = READ_ONCE(p->cpus_ptr) != &p->cpus_mask;
+	u64 limit = ktime_get_ns() + max_t(u64, patience, MIN_PATIENCE_NS);
 
-	if (!READ_ONCE(p->migration_disabled) &&
-	    !(IS_ENABLED(CONFIG_PREEMPT_RT) && READ_ONCE(p->on_cpu)))
-		return;
-	if (cpumask_test_cpu(cpu, mask))
-		return;
 	set_attributes(p, SCHED_FIFO, mgang_priority + 1, 0, true);
 	WRITE_ONCE(thread->policy, MGANG_POLICY_UNSET);
+
+	while (READ_ONCE(p->migration_disabled)) {
+		if (preempted && READ_ONCE(p->cpus_ptr) == &p->cpus_mask)
+			break;
+		if (ktime_get_ns() >= limit)
+			return false;
+		nap();
+	}
+	return true;
+}
+
+/* One that runs may disable migration at any moment. */
+static bool may_be_pinned(const struct task_struct *p)
+{
+	return READ_ONCE(p->migration_disabled) ||
+	       (IS_ENABLED(CONFIG_PREEMPT_RT) && READ_ONCE(p->on_cpu));
 }
 
 /* The caller must set the policy afterwards, whether or not this succeeds. */
-bool mgang_thread_place(struct mgang_thread *thread, const struct cpumask *mask)
-{
-	if (thread->placed && cpumask_equal(thread->mask, mask))
-		return true;
-
-	/* An affinity from before, as under taskset, must not narrow ours. */
-	if (!thread->placed)
-		set_wish(thread->p, cpu_possible_mask);
-	let_through(thread, mask);
-	cpumask_copy(thread->mask, mask);
-	thread->placed = !set_cpus_allowed_ptr(thread->p, mask);
-	return thread->placed;
-}
-
-/*
- * Moves a thread in the background to where it will next be needed, if that can
- * be done without waiting for it.
- */
-void mgang_thread_send_ahead(struct mgang_thread *thread, const struct cpumask *mask)
+bool mgang_thread_place(struct mgang_thread *thread, const struct cpumask *mask, u64 patience)
 {
 	struct task_struct *p = thread->p;
 
-	if (!cpumask_test_cpu(task_cpu(p), mask) &&
-	    (READ_ONCE(p->on_cpu) || READ_ONCE(p->migration_disabled)))
-		return;
-	mgang_thread_place(thread, mask);
+	if (thread->placed && cpumask_equal(thread->mask, mask))
+		return true;
+	if (mgang_thread_must_move(thread, mask) && may_be_pinned(p) &&
+	    !let_through(thread, patience))
+		return false;
+
+	/* An affinity from before, as under taskset, must not narrow ours. */
+	if (!thread->placed)
+		set_wish(p, cpu_possible_mask);
+	cpumask_copy(thread->mask, mask);
+	thread->placed = !set_cpus_allowed_ptr(p, mask);
+	return thread->placed;
 }
 
 void mgang_thread_restore_policy(struct mgang_thread *thread)

@@ -45,13 +45,18 @@ bool mgang_thread_takes_after(const struct task_struct *child);
 
 /* These may sleep. */
 void mgang_thread_set_policy(struct mgang_thread *thread, int policy);
-bool mgang_thread_place(struct mgang_thread *thread, const struct cpumask *mask);
-void mgang_thread_send_ahead(struct mgang_thread *thread, const struct cpumask *mask);
+bool mgang_thread_place(struct mgang_thread *thread, const struct cpumask *mask, u64 patience);
 void mgang_thread_restore_policy(struct mgang_thread *thread);
 void mgang_thread_restore_mask(struct mgang_thread *thread);
 
 /* Whether somebody else has changed what the thread was given. */
 bool mgang_thread_strayed(const struct mgang_thread *thread);
+
+static inline bool mgang_thread_must_move(const struct mgang_thread *thread,
+					  const struct cpumask *mask)
+{
+	return !cpumask_test_cpu(task_cpu(thread->p), mask);
+}
 
 /* Preempted on its way to sleep counts too. */
 static inline bool mgang_thread_runnable(const struct mgang_thread *thread)
