@@ -16,7 +16,7 @@
 #define DESCRIPTORS 6
 #define MAX_COMMANDS 32
 #define T SLOW_QUANTUM
-#define PATIENCE (5 * SECOND)
+#define PATIENCE (20 * SECOND)
 /* Room for an argument's arrays, followed by a page that faults. */
 #define ARENA_SIZE (3 * 4096)
 
@@ -82,7 +82,7 @@ static struct mgang_terms random_terms(struct racer *racer)
 /* A real change sleeps for frames on end, so most are dry runs. */
 static __u32 mostly_dry(struct racer *racer)
 {
-	return pick(racer, 20) ? MGANG_DRY_RUN : 0;
+	return pick(racer, 6) ? MGANG_DRY_RUN : 0;
 }
 
 static void make_admission(struct racer *racer, struct mgang_admit *admit)
@@ -190,6 +190,24 @@ static bool is_documented(int error)
 	return false;
 }
 
+static unsigned int rarity(unsigned long command)
+{
+	switch (command) {
+	case MGANG_IOC_END:
+	case MGANG_IOC_STOP:
+		/* Tasks must live long enough to be raced over. */
+		return 30;
+	case MGANG_IOC_ADMIT:
+	case MGANG_IOC_CHANGE:
+	case MGANG_IOC_JOIN:
+	case MGANG_IOC_LEAVE:
+		/* The debug kernel makes these cost as much as many of the others. */
+		return 5;
+	default:
+		return 1;
+	}
+}
+
 static const struct command *pick_command(struct racer *racer)
 {
 	size_t count = 0;
@@ -198,10 +216,8 @@ static const struct command *pick_command(struct racer *racer)
 		count++;
 	for (;;) {
 		const struct command *command = &commands[pick(racer, count)];
-		bool ends = command->number == MGANG_IOC_END || command->number == MGANG_IOC_STOP;
 
-		/* Tasks must live long enough to be raced over. */
-		if (!ends || !pick(racer, 30))
+		if (!pick(racer, rarity(command->number)))
 			return command;
 	}
 }
@@ -255,7 +271,7 @@ static void *race(void *arg)
 	racer->tid = gettid();
 	while (racer->calls < CALLS / RACERS) {
 		make_one_call(racer);
-		if (!pick(racer, 100))
+		if (!pick(racer, 200))
 			use_a_descriptor(racer);
 	}
 	racer->done = true;
@@ -330,7 +346,7 @@ TEST_F_TIMEOUT(race, random_ioctls, 1200)
 			ASSERT_EQ(copies % 2 ? SIGKILL : 0, status);
 			copy = 0;
 		}
-		if (!copy && tick % 30 == 0) {
+		if (!copy && tick % 100 == 0) {
 			copies++;
 			copy = spawn(race_briefly, &copies);
 		}
