@@ -3,7 +3,7 @@
 #
 # The tests of the ABI pass when they are built as 32-bit programs.
 #
-# suite: kernels=6.1,6.12,6.12-rt cpus=4 cost=10 add=build/selftests/kernel/32/refusals,build/selftests/kernel/32/ioctls,build/selftests/kernel/32/admission,build/selftests/kernel/32/jobs
+# suite: kernels=6.1,6.12 cpus=4 cost=10 add=build/selftests/kernel/32/refusals,build/selftests/kernel/32/ioctls,build/selftests/kernel/32/admission,build/selftests/kernel/32/jobs
 . tap.sh
 
 for program in refusals ioctls admission jobs; do

@@ -3,7 +3,7 @@
  * Each allocation and each copy of each operation is made to fail in turn. The
  * operation must then either succeed or change nothing.
  *
- * suite: kernels=debug cpus=4 fast cost=70
+ * suite: kernels=debug cpus=2 fast cost=70
  */
 #include "lib/harness.h"
 

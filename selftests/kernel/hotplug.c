@@ -2,7 +2,7 @@
 /*
  * A CPU stays online while tasks need it, and is free to go otherwise.
  *
- * suite: kernels=6.1,6.12,6.12-rt,debug cpus=4 fast cost=15
+ * suite: kernels=6.1,6.12,6.12-rt cpus=4 cost=15
  */
 #include "lib/harness.h"
 

@@ -2,7 +2,7 @@
 /*
  * Loading, unloading and hotplug, over and over, under the debug kernel's checks.
  *
- * suite: kernels=debug cpus=4 fast cost=70
+ * suite: kernels=debug cpus=2 fast cost=70
  * suite: kernels=6.1,6.12,6.12-rt cpus=4 cost=3 args="-f unload"
  */
 #include <stdatomic.h>
@@ -94,7 +94,7 @@ static int admit_again_and_again(void *arg)
 	struct plugging *plugging = arg;
 
 	for (unsigned int round = 0; !plugging->over; round++) {
-		int error = use_a_domain(round, round % 5 ? 0xe : 0x6);
+		int error = use_a_domain(round, round % 5 ? all_cpus() & ~1 : all_cpus());
 
 		if (error != -ENODEV)
 			must(error);

@@ -3,7 +3,7 @@
  * Seeded random ioctls, good and bad, from racing threads that share descriptors,
  * while other processes that do the same exit or are killed in mid-call.
  *
- * suite: kernels=debug cpus=4 fast cost=120
+ * suite: kernels=debug cpus=2 fast cost=120
  */
 #include <pthread.h>
 #include <stdatomic.h>
@@ -88,7 +88,7 @@ static __u32 mostly_dry(struct racer *racer)
 static void make_admission(struct racer *racer, struct mgang_admit *admit)
 {
 	struct mgang_task_params *params = (void *)racer->arena;
-	static const __u32 cpus[] = { 1, 2, 3 };
+	static const __u32 cpus[] = { 0, 1 };
 
 	admit->flags = mostly_dry(racer);
 	admit->nr_tasks = 1 + pick(racer, 2);
@@ -152,7 +152,7 @@ static void make_argument(struct racer *racer, unsigned long command, union argu
 		argument->instant.time_ns = pick(racer, 2) ? now() + pick(racer, T) : 0;
 		break;
 	case MGANG_IOC_JOB_WAIT:
-		argument->job.flags = pick(racer, 20) ? MGANG_JOB_NONBLOCK : 0;
+		argument->job.flags = pick(racer, 50) ? MGANG_JOB_NONBLOCK : 0;
 		break;
 	}
 }
@@ -178,6 +178,26 @@ static void replace_task(struct racer *racer, int task)
 		close(old);
 }
 
+/* An empty place is filled again, or most calls would never reach the module. */
+static int pick_task(struct racer *racer)
+{
+	atomic_int *place = &tasks[pick(racer, DESCRIPTORS)];
+	struct request request;
+	char name[32];
+	int none = -1;
+
+	if (*place >= 0 || pick(racer, 4))
+		return *place;
+	sprintf(name, "task %llu", pick(racer, 100));
+	request_init(&request, pick(racer, MGANG_POLICY_PARTITIONED + 1), T);
+	request_add(&request, name, MS, T, MGANG_JOBS_PERIODIC + pick(racer, 2))->flags =
+		pick(racer, 4) ? 0 : MGANG_TASK_HELD;
+	if (!request_submit(&request) &&
+	    !atomic_compare_exchange_strong(place, &none, request.tasks[0].fd))
+		close(request.tasks[0].fd);
+	return *place;
+}
+
 static bool is_documented(int error)
 {
 	static const int errors[] = { EINVAL, EFAULT, ENOTTY,	EBADF,	   ESRCH,     EBUSY,
@@ -196,11 +216,13 @@ static unsigned int rarity(unsigned long command)
 	case MGANG_IOC_END:
 	case MGANG_IOC_STOP:
 		/* Tasks must live long enough to be raced over. */
-		return 30;
+		return 100;
 	case MGANG_IOC_ADMIT:
 	case MGANG_IOC_CHANGE:
 	case MGANG_IOC_JOIN:
 	case MGANG_IOC_LEAVE:
+	case MGANG_IOC_LIST:
+	case MGANG_IOC_TRACE_STATE:
 		/* The debug kernel makes these cost as much as many of the others. */
 		return 5;
 	default:
@@ -226,7 +248,7 @@ static void make_one_call(struct racer *racer)
 {
 	const struct command *command = pick_command(racer);
 	bool to_task = pick(racer, 30) ? command->of_task : !command->of_task;
-	int fd = to_task ? tasks[pick(racer, DESCRIPTORS)] : device(), error;
+	int fd = to_task ? pick_task(racer) : device(), error;
 	unsigned long number = command->number;
 	union argument argument = {};
 	void *pointer = &argument;
@@ -256,7 +278,7 @@ static void use_a_descriptor(struct racer *racer)
 	void *page = mmap(NULL, getpagesize(), PROT_READ, MAP_SHARED, task, 0);
 
 	poll(&(struct pollfd){ task, POLLIN | POLLPRI }, 1, 0);
-	if (!pick(racer, 4))
+	if (!pick(racer, 2))
 		replace_task(racer, -1);
 	if (page != MAP_FAILED) {
 		*(volatile __u32 *)page;
