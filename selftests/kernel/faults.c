@@ -111,12 +111,9 @@ static int fail_nth;
 static void prepare_faults(void)
 {
 	static const char *const settings[] = {
-		"failslab/ignore-gfp-wait",
-		"failslab/verbose",
-		"fail_page_alloc/ignore-gfp-wait",
-		"fail_page_alloc/ignore-gfp-highmem",
-		"fail_page_alloc/min-order",
-		"fail_page_alloc/verbose",
+		"failslab/ignore-gfp-wait",	   "failslab/verbose",
+		"fail_page_alloc/ignore-gfp-wait", "fail_page_alloc/ignore-gfp-highmem",
+		"fail_page_alloc/min-order",	   "fail_page_alloc/verbose",
 		"fail_usercopy/verbose",
 	};
 	char path[64];

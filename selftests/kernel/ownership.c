@@ -150,7 +150,8 @@ TEST_F(ownership, idle_owned_time_serves_ordinary_tasks)
 }
 
 /* The CPUs that the table gives @id at @phase, or -1 too soon after an edge to tell. */
-static int planned_width(const struct mgang_slot *slots, __u32 count, __u64 id, __u64 phase, __u64 overhead)
+static int planned_width(const struct mgang_slot *slots, __u32 count, __u64 id, __u64 phase,
+			 __u64 overhead)
 {
 	int width = 0;
 
@@ -191,7 +192,8 @@ TEST_F(ownership, page_shows_the_width)
 		__u64 before = now();
 		int width = page->width;
 		int planned = planned_width(slots, count, request.tasks[0].id,
-					    (before - domain.epoch_ns) % QUANTUM, domain.overhead_ns);
+					    (before - domain.epoch_ns) % QUANTUM,
+					    domain.overhead_ns);
 
 		if (planned < 0 || now() - before > BLUR)
 			continue;

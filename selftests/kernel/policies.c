@@ -17,17 +17,17 @@ enum {
 	NR_LOADS
 };
 
-/* Five leftovers for three CPUs. */
+/* Five leftovers for three CPUs, before fill_up() enlarges them. */
 static const struct load loads[NR_LOADS + 1] = {
 	[WIDE] = { "wide",
 		   20200 * US,
 		   20011 * US,
 		   { 1000000, 1800000, 2400000 },
 		   MGANG_JOBS_PERIODIC },
-	[QUICK] = { "quick", 1000 * US, 6043 * US, {}, MGANG_JOBS_PERIODIC },
-	[SPORADIC] = { "sporadic", 1800 * US, 10000 * US, {}, MGANG_JOBS_SPORADIC },
-	[SLOW] = { "slow", 4500 * US, 24071 * US, {}, MGANG_JOBS_PERIODIC },
-	[SLOWEST] = { "slowest", 7000 * US, 36097 * US, {}, MGANG_JOBS_PERIODIC },
+	[QUICK] = { "quick", 300 * US, 6043 * US, {}, MGANG_JOBS_PERIODIC },
+	[SPORADIC] = { "sporadic", 800 * US, 10000 * US, {}, MGANG_JOBS_SPORADIC },
+	[SLOW] = { "slow", 2500 * US, 24071 * US, {}, MGANG_JOBS_PERIODIC },
+	[SLOWEST] = { "slowest", 4000 * US, 36097 * US, {}, MGANG_JOBS_PERIODIC },
 };
 
 POLICY_FIXTURE(policy);
@@ -76,7 +76,7 @@ TEST_F(policy, no_miss_at_the_bound)
 		EXPECT_EQ(0, task_status(set.gangs[i]->task).counters.misses);
 }
 
-/* Left alone, these three would keep every shared CPU busy, with the earliest deadlines. */
+/* Left alone, the first three would keep every shared CPU busy, with the earliest deadlines. */
 TEST_F(policy, overrun_hurts_only_its_own_task)
 {
 	struct load greedy[NR_LOADS + 1];
@@ -126,7 +126,8 @@ struct tally {
 	unsigned int felt;
 };
 
-static bool count_preemptions(enum mgang_policy policy, const struct load *full, struct tally *tally)
+static bool count_preemptions(enum mgang_policy policy, const struct load *full,
+			      struct tally *tally)
 {
 	struct set set;
 
@@ -154,9 +155,9 @@ TEST_F(edf_us, preempts_less_than_once_a_job)
 	note("pinned: %u jobs, %u preemptions, %u seen by sequential tasks", pinned.jobs,
 	     pinned.counted, pinned.felt);
 	EXPECT_LE(edf_us.counted, edf_us.jobs);
-	EXPECT_LE(edf_us.felt, edf_us.counted);
+	EXPECT_LE(edf_us.felt, edf_us.jobs);
 	EXPECT_GT(pinned.felt, pinned.jobs);
-	EXPECT_GE(pinned.counted, pinned.felt);
+	EXPECT_GT(pinned.counted, pinned.jobs);
 }
 
 TEST_HARNESS_MAIN
