@@ -5,16 +5,16 @@
 
 LTTNG_MODULES ?= $(shell ls -dv /usr/src/lttng-modules-*/ 2>/dev/null | tail -n 1)
 PROBE := kmod/lttng/lttng-probe-mgang.ko
-PROBE_SOURCES = kmod/trace.h uapi/mgang.h $(wildcard kmod/lttng/*.[ch]) kmod/lttng/Kbuild
+PROBE_SOURCES = kmod/trace.h uapi/mgang.h $(wildcard kmod/lttng/*)
 PROBE_FILE = $(dir $(MODULE_FILE))$(notdir $(PROBE))
 INSTALLED += $(PROBE_FILE)
 
-# $(call kbuild_probe,KDIR,FOLDER,LTTNG_MODULES) is one command. DKMS leaves no
-# Module.symvers with the sources; LTTng's symbols then stay open until depmod.
+# $(call kbuild_probe,KDIR,FOLDER,LTTNG_MODULES) is one command.
 kbuild_probe = mkdir -p $(2) && cp -rsf "$(CURDIR)/kmod" "$(CURDIR)/uapi" $(2) && \
-	lttng=$$(realpath $(3)) && symbols=$$(ls "$$lttng/src/Module.symvers" 2>/dev/null || :) && \
+	lttng=$$(realpath $(3)) && \
+	kmod/lttng/symvers "$$lttng" "$(KERNEL_RELEASE)" >$(2)/lttng.symvers && \
 	$(MAKE) -C $(1) M="$(abspath $(2))/kmod/lttng" LTTNG_MODULES="$$lttng" \
-		KBUILD_EXTRA_SYMBOLS="$$symbols" KBUILD_MODPOST_WARN=1 \
+		KBUILD_EXTRA_SYMBOLS="$(abspath $(2))/lttng.symvers" \
 		$(if $(WERROR),KCFLAGS=-Werror) modules
 
 # Sources that were merely found may not suit the kernel, and must not stop the build.

@@ -58,7 +58,7 @@ print(len(rows), min(row["task"] for row in rows), max(int(row["response_ns"]) f
 
 	edit_manifest "$trace" '.lost_events = 5'
 	reports "$tracer: lost events give no pass" "$trace" 2 \
-		'.promise == "unknown" and (.problems[0] | test("lost 5 events"))'
+		'all(., .tasks[]; .promise == "unknown") and (.problems[0] | test("lost 5 events"))'
 	edit_manifest "$trace" '.format = 2'
 	echo old >"$TMPDIR/jobs.csv"
 	refuses "$tracer: a later format is refused" 'format 2' \
@@ -92,6 +92,17 @@ mv "$trace/kernel/mgang_3" "$TMPDIR/stream"
 refuses "a CPU that it lacks is noticed" 'mgang_3 is missing' mgang trace report "$trace"
 head -c 2000 "$TMPDIR/stream" >"$trace/kernel/mgang_3"
 refuses "so is half a packet" 'cut off' mgang trace report "$trace"
+
+trace=$(stored lttng)/lttng
+cp "$trace/kernel/index/mgang_1.idx" "$TMPDIR/index"
+crashes=()
+for offset in {0..87..4}; do
+	cp "$TMPDIR/index" "$trace/kernel/index/mgang_1.idx"
+	printf '\177' | dd of="$trace/kernel/index/mgang_1.idx" bs=1 seek="$offset" conv=notrunc status=none
+	run timeout 20 mgang trace report "$trace"
+	[[ $status == [02] ]] || crashes+=("$offset: $status")
+done
+is "a spoilt index is done without, or reported" "${crashes[*]}" ""
 
 made=$TMPDIR/made
 PYTHONPATH=selftests/bench python3 -B -c 'import pathlib, report_traces, sys

@@ -2,9 +2,11 @@
 /* Reads an LTTng kernel trace through a libbabeltrace2 graph: CTF source, muxer, and us. */
 #include <byteswap.h>
 #include <dirent.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include <babeltrace2/babeltrace.h>
 
@@ -339,6 +341,16 @@ static const bt_plugin *find_plugin(const char *name)
 	return NULL;
 }
 
+/* The library answers some kinds of damage, such as a wrong index, with a failed assertion. */
+static void on_abort(int number)
+{
+	static const char message[] = "mgang: the LTTng trace is damaged\n";
+
+	if (write(STDERR_FILENO, message, sizeof(message) - 1) < 0)
+		_exit(STATUS_NOT_READY);
+	_exit(STATUS_BAD_INPUT);
+}
+
 int read_lttng(const char *folder, bool sealed, struct analysis *analysis)
 {
 	struct reader reader = { .analysis = analysis };
@@ -354,6 +366,7 @@ int read_lttng(const char *folder, bool sealed, struct analysis *analysis)
 	graph = must(bt_graph_create(0));
 
 	analysis->tracer = "lttng";
+	signal(SIGABRT, on_abort);
 	if (!ctf || !utils)
 		status = fail(STATUS_NOT_READY, "babeltrace2's ctf and utils plugins are missing");
 	else if (!metadata_is_whole(folder) || !build_graph(graph, ctf, utils, folder, &reader))
@@ -363,6 +376,7 @@ int read_lttng(const char *folder, bool sealed, struct analysis *analysis)
 				 analysis->nr_events);
 	else if (!sealed)
 		check_extents(&reader);
+	signal(SIGABRT, SIG_DFL);
 	if (!sealed)
 		check_streams(analysis, folder);
 

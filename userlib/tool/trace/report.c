@@ -84,7 +84,13 @@ static void put_thief(struct json_object *object, const struct thief *thief)
 	put_bool(object, "overhead", thread_is_overhead(thief->name));
 }
 
-static void put_task(struct json_object *object, const struct traced_task *task)
+static const char *promise_to(const struct analysis *analysis, const struct traced_task *task)
+{
+	return promise_names[analysis->nr_problems ? PROMISE_UNKNOWN : task_promise(task)];
+}
+
+static void put_task(struct json_object *object, const struct analysis *analysis,
+		     const struct traced_task *task)
 {
 	const struct worst_window *worst = &task->worst;
 	const struct durations *response = &task->response, *lateness = &task->lateness;
@@ -93,7 +99,7 @@ static void put_task(struct json_object *object, const struct traced_task *task)
 	put_string(object, "name", task->name);
 	put_u64(object, "id", task->id);
 	put_string(object, "policy", mgang_plan_policy_name(task->policy));
-	put_string(object, "promise", promise_names[task_promise(task)]);
+	put_string(object, "promise", promise_to(analysis, task));
 	put_u64(object, "wcet_ns", worst->known ? worst->wcet : task->wcet);
 	put_u64(object, "period_ns", worst->known ? worst->period : task->period);
 	put_measured(object, "least_supply_ns", worst->known, worst->supply);
@@ -146,7 +152,7 @@ static void report_json(const struct analysis *analysis)
 	put_u64(document, "fallbacks", analysis->fallbacks);
 	list = put_array(document, "tasks");
 	for (size_t i = 0; i < analysis->nr_tasks; i++)
-		put_task(put_object(list, NULL), analysis->tasks[i]);
+		put_task(put_object(list, NULL), analysis, analysis->tasks[i]);
 	print_json(document);
 }
 
@@ -173,8 +179,7 @@ static void print_supply(const struct analysis *analysis)
 			cell(&columns, "%.1f%%", floor(1000.0 * worst->supply / worst->wcet) / 10);
 		else
 			cell(&columns, "-");
-		cell(&columns, "%s",
-		     promise_names[analysis->nr_problems ? PROMISE_UNKNOWN : task_promise(task)]);
+		cell(&columns, "%s", promise_to(analysis, task));
 	}
 	print_columns(&columns);
 
