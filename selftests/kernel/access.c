@@ -143,17 +143,6 @@ static void enter_cpuset(pid_t pid, const char *cpus)
 	must(write_file(CPUSET "/cgroup.procs", "%d", pid));
 }
 
-static int admit_on_cpus_2_and_3(void)
-{
-	struct request request;
-
-	request_init(&request, MGANG_POLICY_PINNED, T);
-	request_cpus(&request, 0xc);
-	request_add(&request, "a", T / 2, T, MGANG_JOBS_NONE);
-	request_admit(&request);
-	return request.tasks[0].fd;
-}
-
 static bool is_served_on_cpu_2_or_3(void)
 {
 	return eventually(is_promoted(0) && sched_getcpu() >= 2, 5 * T);
@@ -162,7 +151,7 @@ static bool is_served_on_cpu_2_or_3(void)
 /* A module cannot read a cpuset, so it is the library that refuses such a thread. */
 TEST_F(access, membership_overrides_a_cpuset_while_it_lasts)
 {
-	int task = admit_on_cpus_2_and_3();
+	int task = admit_alone(MGANG_POLICY_PINNED, T, 0xc, T / 2, T);
 
 	enter_cpuset(0, "0-1");
 	EXPECT_OK(join(task, 0, 0));
@@ -173,7 +162,7 @@ TEST_F(access, membership_overrides_a_cpuset_while_it_lasts)
 
 TEST_F(access, move_by_a_cpuset_is_undone_and_counted)
 {
-	int task = admit_on_cpus_2_and_3();
+	int task = admit_alone(MGANG_POLICY_PINNED, T, 0xc, T / 2, T);
 
 	must(join(task, 0, 0));
 	EXPECT_TRUE(is_served_on_cpu_2_or_3());

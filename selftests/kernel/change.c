@@ -16,21 +16,10 @@ ADD_VARIANT(change, edf_us, MGANG_POLICY_EDF_US);
 
 static const __u32 curve[] = { 1000000, 1900000, 2700000, 0 };
 
-static int admit(enum mgang_policy policy, unsigned int cpus)
-{
-	struct request request;
-
-	request_init(&request, policy, QUANTUM);
-	request_cpus(&request, cpus);
-	request_add(&request, "changing", MS, T, MGANG_JOBS_PERIODIC);
-	request_admit(&request);
-	return request.tasks[0].fd;
-}
-
 TEST_F(change, new_terms_start_when_it_says)
 {
 	struct mgang_change change = { .terms = { 3 * T, 2 * T } };
-	int task = admit(variant->policy, all_cpus());
+	int task = admit_alone(variant->policy, QUANTUM, all_cpus(), MS, T);
 	__u64 id = task_status(task).id, asked;
 	struct mgang_task_status status;
 	struct mgang_job job;
@@ -75,7 +64,7 @@ TEST_F(change, refusal_and_dry_run_keep_the_old_terms)
 		{ { MS, T, .threads = MGANG_MAX_THREADS + 1 }, EINVAL, MGANG_REASON_THREADS },
 	};
 	struct mgang_change change = { MGANG_DRY_RUN, .terms = { 2 * MS, T } };
-	int task = admit(variant->policy, 0x6);
+	int task = admit_alone(variant->policy, QUANTUM, 0x6, MS, T);
 	struct mgang_domain_status before = domain_status(), after;
 	__u64 release = job_wait(task).release_ns;
 
@@ -104,7 +93,7 @@ TEST_F(change, every_job_is_on_time_under_its_own_terms)
 		{ 6 * MS, T }, { 500 * US, T },	  { 2 * MS, 4 * MS }, { MS, 4 * MS },
 		{ 4 * MS, T }, { 4 * MS, T + 1 }, { 4 * MS, T * 2 },  { MS, 6 * MS },
 	};
-	int task = admit(variant->policy, all_cpus());
+	int task = admit_alone(variant->policy, QUANTUM, all_cpus(), MS, T);
 	struct request request;
 	struct set set;
 

@@ -3,7 +3,7 @@
  * A task that multiplies has all of its offspring adopted, and takes nothing from
  * its neighbours.
  *
- * suite: kernels=6.1,6.12,6.12-rt cpus=4 cost=25
+ * suite: kernels=6.1,6.12,6.12-rt cpus=4 cost=12
  */
 #include <pthread.h>
 

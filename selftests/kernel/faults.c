@@ -185,16 +185,6 @@ FIXTURE_VARIANT(fault)
 ADD_VARIANT(fault, pinned, MGANG_POLICY_PINNED);
 ADD_VARIANT(fault, edf_us, MGANG_POLICY_EDF_US);
 
-static int admit_resident(enum mgang_policy policy)
-{
-	struct request request;
-
-	request_init(&request, policy, T);
-	request_add(&request, "resident", MS, T, MGANG_JOBS_SPORADIC);
-	request_admit(&request);
-	return request.tasks[0].fd;
-}
-
 TEST_F_TIMEOUT(fault, in_each_operation, 600)
 {
 	struct scene scene = { variant->policy, -1 };
@@ -203,7 +193,7 @@ TEST_F_TIMEOUT(fault, in_each_operation, 600)
 
 	prepare_faults();
 	EXPECT_TRUE(survives_each_fault(&scene, "first admission", admit_two, close_two));
-	scene.task = admit_resident(variant->policy);
+	scene.task = admit_alone(variant->policy, T, all_cpus(), MS, T);
 	EXPECT_TRUE(survives_each_fault(&scene, "later admission", admit_two, close_two));
 	EXPECT_TRUE(survives_each_fault(&scene, "change", grow, shrink));
 	EXPECT_TRUE(survives_each_fault(&scene, "list", list_all, NULL));
@@ -215,7 +205,8 @@ TEST_F_TIMEOUT(fault, in_each_operation, 600)
 
 TEST_F_TIMEOUT(fault, cannot_keep_a_task_from_ending, 600)
 {
-	struct scene scene = { variant->policy, admit_resident(variant->policy) };
+	struct scene scene = { variant->policy,
+			       admit_alone(variant->policy, T, all_cpus(), MS, T) };
 	struct sched_state before = sched_state(0);
 	bool met = true;
 

@@ -10,17 +10,6 @@
 
 UNTIMED_FIXTURE(hotplug);
 
-static int admit(enum mgang_policy policy, unsigned int cpus, __u64 wcet)
-{
-	struct request request;
-
-	request_init(&request, policy, T);
-	request_cpus(&request, cpus);
-	request_add(&request, "resident", wcet, T, MGANG_JOBS_PERIODIC);
-	request_admit(&request);
-	return request.tasks[0].fd;
-}
-
 static unsigned int listed_online(void)
 {
 	struct mgang_cpu_status cpus[MAX_CPUS];
@@ -46,7 +35,7 @@ static bool is_served_on(int task, int cpu)
 
 TEST_F(hotplug, refused_while_the_cpu_has_slots)
 {
-	int task = admit(MGANG_POLICY_PINNED, 0x8, T / 2);
+	int task = admit_alone(MGANG_POLICY_PINNED, T, 0x8, T / 2, T);
 
 	EXPECT_ERRNO(EPERM, set_cpu_online(3, false));
 	EXPECT_EQ(0x8, listed_online());
@@ -58,7 +47,7 @@ TEST_F(hotplug, refused_while_the_cpu_has_slots)
 TEST_F(hotplug, refused_while_the_cpu_serves_jobs)
 {
 	for (int policy = MGANG_POLICY_EDF_US; policy <= MGANG_POLICY_PARTITIONED; policy++) {
-		int task = admit(policy, 0x8, T / 4);
+		int task = admit_alone(policy, T, 0x8, T / 4, T);
 
 		EXPECT_ERRNO(EPERM, set_cpu_online(3, false));
 		close(task);
@@ -68,7 +57,7 @@ TEST_F(hotplug, refused_while_the_cpu_serves_jobs)
 
 TEST_F(hotplug, cpu_outside_the_domain)
 {
-	int task = admit(MGANG_POLICY_PINNED, 0x8, T / 2);
+	int task = admit_alone(MGANG_POLICY_PINNED, T, 0x8, T / 2, T);
 
 	EXPECT_OK(set_cpu_online(2, false));
 	EXPECT_TRUE(is_served_on(task, 3));
@@ -78,7 +67,7 @@ TEST_F(hotplug, cpu_outside_the_domain)
 
 TEST_F(hotplug, spare_cpu_of_the_domain)
 {
-	int task = admit(MGANG_POLICY_PINNED, 0xc, T / 2);
+	int task = admit_alone(MGANG_POLICY_PINNED, T, 0xc, T / 2, T);
 	int used = __builtin_ctz(task_cpus(task)), spare = used ^ 1;
 	struct request request;
 
@@ -109,7 +98,7 @@ TEST_F(hotplug, default_domain_takes_the_cpus_that_are_online)
 
 TEST_F(hotplug, member_whose_own_cpu_has_gone)
 {
-	int task = admit(MGANG_POLICY_PINNED, 0x8, T / 2);
+	int task = admit_alone(MGANG_POLICY_PINNED, T, 0x8, T / 2, T);
 
 	set_affinity(0, 0x4);
 	must(join(task, 0, 0));

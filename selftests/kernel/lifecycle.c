@@ -99,7 +99,8 @@ static int admit_again_and_again(void *arg)
 		if (error != -ENODEV)
 			must(error);
 		plugging->admitted += !error;
-		sleep_for(T);
+		/* Now and then, leave a CPU the time that it takes to go. */
+		sleep_for(round % 2 ? T : 15 * T);
 	}
 	return 0;
 }
@@ -109,7 +110,7 @@ TEST_F_TIMEOUT(loop, hotplug_beside_admissions, 600)
 	struct plugging *plugging = shared_memory(sizeof(*plugging));
 	pid_t admitter = spawn(admit_again_and_again, plugging);
 	unsigned int unplugged = 0, refused = 0;
-	__u64 seed = 1;
+	__u64 seed = 1, give_up = now() + 200 * SECOND;
 
 	while (unplugged < HOTPLUG_ROUNDS || refused < HOTPLUG_ROUNDS ||
 	       plugging->admitted < HOTPLUG_ROUNDS) {
@@ -123,6 +124,8 @@ TEST_F_TIMEOUT(loop, hotplug_beside_admissions, 600)
 		must(set_cpu_online(cpu, true));
 		sleep_for(draw(&seed, 2 * T));
 		ASSERT_EQ(0, waitpid(admitter, NULL, WNOHANG));
+		if (now() > give_up)
+			die("only %u CPUs went offline and %u were refused", unplugged, refused);
 	}
 	plugging->over = true;
 	EXPECT_EQ(0, reap(admitter));

@@ -113,6 +113,18 @@ int admit_slow(const char *name, __u64 wcet, enum mgang_jobs jobs, __u32 flags)
 	return request.tasks[0].fd;
 }
 
+int admit_alone(enum mgang_policy policy, __u64 quantum, unsigned int cpus, __u64 wcet,
+		__u64 period)
+{
+	struct request request;
+
+	request_init(&request, policy, quantum);
+	request_cpus(&request, cpus);
+	request_add(&request, "resident", wcet, period, MGANG_JOBS_PERIODIC);
+	request_admit(&request);
+	return request.tasks[0].fd;
+}
+
 struct mgang_info module_info(void)
 {
 	struct mgang_info info;

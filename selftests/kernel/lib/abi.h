@@ -45,6 +45,9 @@ void set_curve(struct mgang_terms *terms, const __u32 *speedup);
 
 /* Admits a sequential task, with SLOW_QUANTUM as its period, and returns its descriptor. */
 int admit_slow(const char *name, __u64 wcet, enum mgang_jobs jobs, __u32 flags);
+/* Likewise a periodic one, in a domain of its own. */
+int admit_alone(enum mgang_policy policy, __u64 quantum, unsigned int cpus, __u64 wcet,
+		__u64 period);
 
 struct mgang_info module_info(void);
 struct mgang_domain_status domain_status(void);
