@@ -2,7 +2,7 @@
 /*
  * Tasks come and go, and those that stay lose nothing.
  *
- * suite: kernels=6.1,6.12,6.12-rt cpus=4 cost=60
+ * suite: kernels=6.1,6.12,6.12-rt cpus=4 cost=80
  */
 #include "lib/harness.h"
 #include "lib/set.h"
@@ -108,7 +108,7 @@ TEST_F(churn, survivors_lose_nothing)
 			    MGANG_JOBS_NONE);
 	request_admit(&elders);
 	request_init(&request, variant->policy, QUANTUM);
-	set_create(&set, &request, survivors, 5 * SECOND);
+	set_create(&set, &request, survivors, 8 * SECOND);
 	set_start(&set);
 
 	for (int i = 0; i < HOSTS; i++)

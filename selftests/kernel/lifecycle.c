@@ -2,7 +2,7 @@
 /*
  * Loading, unloading and hotplug, over and over, under the debug kernel's checks.
  *
- * suite: kernels=debug cpus=2 fast cost=70
+ * suite: kernels=debug cpus=2 fast cost=150
  * suite: kernels=6.1,6.12,6.12-rt cpus=4 cost=3 args="-f unload"
  */
 #include <stdatomic.h>

@@ -3,7 +3,7 @@
  * Deadlines under the job-level policies, as the threads time them, beside a hog
  * on every CPU.
  *
- * suite: kernels=6.1,6.12,6.12-rt cpus=4 cost=35
+ * suite: kernels=6.1,6.12,6.12-rt cpus=4 cost=70
  */
 #include "lib/harness.h"
 #include "lib/set.h"

@@ -3,7 +3,7 @@
  * Seeded random ioctls, good and bad, from racing threads that share descriptors,
  * while other processes that do the same exit or are killed in mid-call.
  *
- * suite: kernels=debug cpus=2 fast cost=120
+ * suite: kernels=debug cpus=2 fast cost=70
  */
 #include <pthread.h>
 #include <stdatomic.h>
