@@ -247,12 +247,24 @@ void mgang_dispatch_chore(unsigned int cpu)
 	mgang_dispatch_kick(cpu);
 }
 
+static bool is_overdue(const struct mgang_dispatcher *d, u64 now)
+{
+	/* A torn read only gives a wrong hint. */
+	return data_race(d->running && d->cursor.edge <= now);
+}
+
 bool mgang_dispatch_is_at_edge(unsigned int cpu, u64 now)
 {
 	struct mgang_dispatcher *d = per_cpu_ptr(&mgang_dispatchers, cpu);
 
-	/* A torn read only makes the caller wait in vain, or not at all. */
-	return READ_ONCE(d->busy) || data_race(d->running && d->cursor.edge <= now);
+	return READ_ONCE(d->busy) || is_overdue(d, now);
+}
+
+bool mgang_dispatch_is_taken(unsigned int cpu)
+{
+	struct mgang_dispatcher *d = per_cpu_ptr(&mgang_dispatchers, cpu);
+
+	return READ_ONCE(d->owner) || is_overdue(d, ktime_get_ns());
 }
 
 /* A storm of forks outruns any worker, but not a thread that preempts it. */

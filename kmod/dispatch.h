@@ -31,6 +31,9 @@ void mgang_dispatch_chore(unsigned int cpu);
 /* Whether @cpu is in a hand-over, or overdue for one. Only a hint. */
 bool mgang_dispatch_is_at_edge(unsigned int cpu, u64 now);
 
+/* Whether @cpu has an owner, or may be about to get one. Only a hint, too. */
+bool mgang_dispatch_is_taken(unsigned int cpu);
+
 /* Has this CPU's thread top up the spare member records. */
 void mgang_dispatch_refill(void);
 

@@ -60,8 +60,8 @@ static void await_preemption(const struct mgang_gang *gang, const struct task_st
 
 /*
  * A thread that has disabled migration can leave its CPU only by running there, in
- * time that may be another task's. That is worth it for a short critical section of
- * a thread that the gang needs.
+ * time that may be another task's. That is worth it only for a short critical section
+ * of a thread that the gang cannot do without.
  */
 static bool is_better_left(struct mgang_gang *gang, struct mgang_member_record *member)
 {
@@ -71,9 +71,13 @@ static bool is_better_left(struct mgang_gang *gang, struct mgang_member_record *
 	if (likely(!READ_ONCE(p->migration_disabled)) ||
 	    !mgang_thread_must_move(&member->thread, gang->target))
 		return false;
+	if (!mgang_thread_runnable(&member->thread))
+		return true;
+	if (!mgang_dispatch_is_taken(task_cpu(p)))
+		return false;
 
 	raw_spin_lock_irq(&gang->lock);
-	spare = p->flags & PF_EXITING || mgang_seats_can_spare(gang, member);
+	spare = p->flags & PF_EXITING || mgang_seats_can_spare_one(gang);
 	raw_spin_unlock_irq(&gang->lock);
 	return spare;
 }
@@ -103,9 +107,13 @@ static bool bring_in(struct mgang_gang *gang, struct mgang_member_record *member
 }
 
 /* Not one that runs: the wait for the stopper is what this is meant to save. */
-static void send_ahead(struct mgang_gang *gang, struct mgang_thread *thread)
+static void send_ahead(struct mgang_gang *gang, struct mgang_member_record *member)
 {
-	if (!READ_ONCE(thread->p->on_cpu) || !mgang_thread_must_move(thread, gang->target))
+	struct mgang_thread *thread = &member->thread;
+
+	if (READ_ONCE(thread->p->on_cpu) && mgang_thread_must_move(thread, gang->target))
+		return;
+	if (!is_better_left(gang, member))
 		mgang_thread_place(thread, gang->target, 0);
 }
 
@@ -132,7 +140,7 @@ static void apply(struct mgang_gang *gang, struct mgang_member_record *member)
 	if (seated && gang->promoted && bring_in(gang, member))
 		policy = SCHED_FIFO;
 	else if (seated && gang->moving_on)
-		send_ahead(gang, thread);
+		send_ahead(gang, member);
 	if (thread->policy != policy)
 		mgang_thread_set_policy(thread, policy);
 	WRITE_ONCE(thread->in_flux, false);

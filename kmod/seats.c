@@ -58,10 +58,9 @@ bool mgang_seats_short_handed(const struct mgang_gang *gang)
 	return !list_empty(&gang->waiting) && count_runnable(gang) < gang->width;
 }
 
-bool mgang_seats_can_spare(const struct mgang_gang *gang, const struct mgang_member_record *member)
+bool mgang_seats_can_spare_one(const struct mgang_gang *gang)
 {
-	return !runnable(member) || !list_empty(&gang->waiting) ||
-	       count_runnable(gang) > gang->width;
+	return gang->nr_members > gang->nr_seats || count_runnable(gang) > gang->width;
 }
 
 /* On one of the gang's own CPUs, so that nobody else pays for it. */
