@@ -41,18 +41,23 @@ static void strike(struct mgang_gang *gang, struct mgang_member_record *member)
 	raw_spin_unlock_irq(&gang->lock);
 }
 
+static bool runs_elsewhere(const struct mgang_gang *gang, const struct mgang_thread *thread)
+{
+	return READ_ONCE(thread->p->on_cpu) && mgang_thread_must_move(thread, gang->target);
+}
+
 /*
  * A thread that has to move may still be running, on a CPU whose own dispatcher is
  * about to preempt it. Waiting for that is cheaper than the stopper, for both CPUs.
  */
-static void await_preemption(const struct mgang_gang *gang, const struct task_struct *p)
+static void await_preemption(const struct mgang_gang *gang, const struct mgang_thread *thread)
 {
 	u64 limit = 0, now;
 
-	while (READ_ONCE(p->on_cpu) && !cpumask_test_cpu(task_cpu(p), gang->target)) {
+	while (runs_elsewhere(gang, thread)) {
 		now = ktime_get_ns();
 		limit = limit ?: now + gang->overhead / 4;
-		if (now >= limit || !mgang_dispatch_is_at_edge(task_cpu(p), now))
+		if (now >= limit || !mgang_dispatch_is_at_edge(task_cpu(thread->p), now))
 			break;
 		cpu_relax();
 	}
@@ -71,7 +76,7 @@ static bool is_better_left(struct mgang_gang *gang, struct mgang_member_record *
 	if (likely(!READ_ONCE(p->migration_disabled)) ||
 	    !mgang_thread_must_move(&member->thread, gang->target))
 		return false;
-	if (!mgang_thread_runnable(&member->thread))
+	if (gang->hurried || !mgang_thread_runnable(&member->thread))
 		return true;
 	if (!mgang_dispatch_is_taken(task_cpu(p)))
 		return false;
@@ -89,18 +94,23 @@ static bool is_better_left(struct mgang_gang *gang, struct mgang_member_record *
 static bool bring_in(struct mgang_gang *gang, struct mgang_member_record *member)
 {
 	struct mgang_thread *thread = &member->thread;
-	bool left;
+	bool left, again;
 
-	await_preemption(gang, thread->p);
-	left = is_better_left(gang, member);
+	await_preemption(gang, thread);
+	left = (gang->hurried && runs_elsewhere(gang, thread)) || is_better_left(gang, member);
 	if (!left && mgang_thread_place(thread, gang->target, gang->overhead / 2))
 		return true;
 
 	raw_spin_lock_irq(&gang->lock);
 	gang->stranded = true;
-	/* It was not preempted, so we may just have looked at the wrong moments. */
-	if (!left && READ_ONCE(thread->p->migration_disabled) &&
-	    READ_ONCE(thread->p->cpus_ptr) == &thread->p->cpus_mask)
+	if (left)
+		/* In the gang's own time there is no hurry. */
+		again = gang->hurried && !mgang_seats_can_spare_one(gang);
+	else
+		/* If it was not preempted, we may just have looked at the wrong moments. */
+		again = READ_ONCE(thread->p->migration_disabled) &&
+			READ_ONCE(thread->p->cpus_ptr) == &thread->p->cpus_mask;
+	if (again)
 		mgang_seats_ask_for_chore(gang);
 	raw_spin_unlock_irq(&gang->lock);
 	return false;
@@ -111,9 +121,7 @@ static void send_ahead(struct mgang_gang *gang, struct mgang_member_record *memb
 {
 	struct mgang_thread *thread = &member->thread;
 
-	if (READ_ONCE(thread->p->on_cpu) && mgang_thread_must_move(thread, gang->target))
-		return;
-	if (!is_better_left(gang, member))
+	if (!runs_elsewhere(gang, thread) && !is_better_left(gang, member))
 		mgang_thread_place(thread, gang->target, 0);
 }
 
@@ -268,7 +276,9 @@ void mgang_enforce(struct mgang_gang *gang, enum mgang_occasion occasion)
 
 	WRITE_ONCE(gang->dispatcher, current);
 	raw_spin_lock_irq(&gang->lock);
+	gang->hurried = occasion == MGANG_LOST_CPU && mgang_dispatch_is_taken(smp_processor_id());
 	apply_seats(gang, occasion);
+	gang->hurried = false;
 	raw_spin_unlock_irq(&gang->lock);
 	WRITE_ONCE(gang->dispatcher, NULL);
 	rt_mutex_unlock(&gang->mutex);

@@ -24,6 +24,7 @@
  * @dispatcher: the thread that holds it, if that is a dispatcher
  * @target: under @mutex, the mask that the seated members were last given
  * @moving_on: under @mutex, @target is that of a slot yet to come
+ * @hurried: under @mutex, another task is waiting for the CPU that does the work
  * @edges_done: the value of @edges that the members have been brought up to
  * @lock: protects all below
  * @owned: the CPUs that it owns
@@ -51,6 +52,7 @@
  * @waiting: those that are runnable and have no seat, longest first
  * @fresh: those that still have the policy that they came with
  * @nr_members: how many members
+ * @forked: when one of them last started another, in jiffies, or 0
  * @nr_barred: how many of them are barred
  * @counters: those that are not about jobs
  * @page: what user space maps, or NULL
@@ -65,6 +67,7 @@ struct mgang_gang {
 	struct task_struct *dispatcher;
 	struct cpumask *target;
 	bool moving_on;
+	bool hurried;
 	unsigned int edges_done;
 
 	raw_spinlock_t lock;
@@ -93,6 +96,7 @@ struct mgang_gang {
 	struct list_head waiting;
 	struct list_head fresh;
 	unsigned int nr_members;
+	unsigned long forked;
 	unsigned int nr_barred;
 	struct mgang_counters counters;
 	struct mgang_page *page;

@@ -2,6 +2,9 @@
 #include "dispatch.h"
 #include "seats.h"
 
+/* For how long after a fork a gang counts as crowded. */
+#define FORK_MEMORY (HZ / 10)
+
 static bool runnable(const struct mgang_member_record *member)
 {
 	return member && mgang_thread_runnable(&member->thread);
@@ -60,7 +63,9 @@ bool mgang_seats_short_handed(const struct mgang_gang *gang)
 
 bool mgang_seats_can_spare_one(const struct mgang_gang *gang)
 {
-	return gang->nr_members > gang->nr_seats || count_runnable(gang) > gang->width;
+	return gang->nr_members > gang->nr_seats ||
+	       (gang->forked && jiffies - gang->forked < FORK_MEMORY) ||
+	       count_runnable(gang) > gang->width;
 }
 
 /* On one of the gang's own CPUs, so that nobody else pays for it. */
@@ -80,6 +85,8 @@ void mgang_seats_enter(struct mgang_gang *gang, struct mgang_member_record *memb
 	list_add_tail(&member->link, &gang->members);
 	list_add_tail(&member->fresh, &gang->fresh);
 	WRITE_ONCE(gang->nr_members, gang->nr_members + 1);
+	if (READ_ONCE(member->thread.p->__state) == TASK_NEW)
+		gang->forked = jiffies ?: 1;
 	if (!gang->closing)
 		mgang_seats_line_up(gang, member);
 }

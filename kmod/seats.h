@@ -15,7 +15,7 @@ struct mgang_member_record *mgang_seats_reseat(struct mgang_gang *gang, bool may
 bool mgang_seats_awake(const struct mgang_gang *gang);
 /* Whether members wait while those on seats do not fill the gang's CPUs. */
 bool mgang_seats_short_handed(const struct mgang_gang *gang);
-/* Whether it has a runnable member too many, or more members than it has paid for. */
+/* Whether it has a runnable member too many, or is crowded and so pays for itself. */
 bool mgang_seats_can_spare_one(const struct mgang_gang *gang);
 void mgang_seats_ask_for_chore(const struct mgang_gang *gang);
 
