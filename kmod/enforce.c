@@ -73,12 +73,12 @@ static bool is_better_left(struct mgang_gang *gang, struct mgang_member_record *
 	const struct task_struct *p = member->thread.p;
 	bool spare;
 
-	if (likely(!READ_ONCE(p->migration_disabled)) ||
+	if (likely(!mgang_thread_may_be_pinned(&member->thread)) ||
 	    !mgang_thread_must_move(&member->thread, gang->target))
 		return false;
 	if (gang->hurried || !mgang_thread_runnable(&member->thread))
 		return true;
-	if (!mgang_dispatch_is_taken(task_cpu(p)))
+	if (!gang->moving_on && !mgang_dispatch_is_taken(task_cpu(p)))
 		return false;
 
 	raw_spin_lock_irq(&gang->lock);

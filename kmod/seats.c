@@ -65,7 +65,7 @@ bool mgang_seats_can_spare_one(const struct mgang_gang *gang)
 {
 	return gang->nr_members > gang->nr_seats ||
 	       (gang->forked && jiffies - gang->forked < FORK_MEMORY) ||
-	       count_runnable(gang) > gang->width;
+	       (gang->width && count_runnable(gang) > gang->width);
 }
 
 /* On one of the gang's own CPUs, so that nobody else pays for it. */

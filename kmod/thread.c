@@ -124,13 +124,6 @@ static bool let_through(struct mgang_thread *thread, u64 patience)
 	return true;
 }
 
-/* One that runs may disable migration at any moment. */
-static bool may_be_pinned(const struct task_struct *p)
-{
-	return READ_ONCE(p->migration_disabled) ||
-	       (IS_ENABLED(CONFIG_PREEMPT_RT) && READ_ONCE(p->on_cpu));
-}
-
 /* The caller must set the policy afterwards, whether or not this succeeds. */
 bool mgang_thread_place(struct mgang_thread *thread, const struct cpumask *mask, u64 patience)
 {
@@ -138,7 +131,7 @@ bool mgang_thread_place(struct mgang_thread *thread, const struct cpumask *mask,
 
 	if (thread->placed && cpumask_equal(thread->mask, mask))
 		return true;
-	if (mgang_thread_must_move(thread, mask) && may_be_pinned(p) &&
+	if (mgang_thread_must_move(thread, mask) && mgang_thread_may_be_pinned(thread) &&
 	    !let_through(thread, patience))
 		return false;
 

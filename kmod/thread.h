@@ -58,6 +58,13 @@ static inline bool mgang_thread_must_move(const struct mgang_thread *thread,
 	return !cpumask_test_cpu(task_cpu(thread->p), mask);
 }
 
+/* On PREEMPT_RT, one that runs may disable migration at any moment. */
+static inline bool mgang_thread_may_be_pinned(const struct mgang_thread *thread)
+{
+	return READ_ONCE(thread->p->migration_disabled) ||
+	       (IS_ENABLED(CONFIG_PREEMPT_RT) && READ_ONCE(thread->p->on_cpu));
+}
+
 /* Preempted on its way to sleep counts too. */
 static inline bool mgang_thread_runnable(const struct mgang_thread *thread)
 {

@@ -28,7 +28,11 @@ struct crowd {
 
 static struct crowd *set_the_scene(struct set *set)
 {
-	const __u64 window = shortest_safe_period();
+	/*
+	 * Ten frames, on every kernel. In a storm of forks the kernel's own locks and
+	 * softirqs can cost a neighbour part of a single frame; see promise.rst.
+	 */
+	const __u64 window = 10 * QUANTUM;
 	/* The crowd lies between the others on the tape, and shares a CPU with each. */
 	const struct load loads[] = {
 		{ "after", window * 6 / 10, window },
