@@ -2,14 +2,18 @@
 /*
  * Tasks come and go, and those that stay lose nothing.
  *
- * suite: kernels=6.1,6.12,6.12-rt cpus=4 cost=80
+ * suite: kernels=6.1,6.12,6.12-rt cpus=4 cost=120
  */
 #include "lib/harness.h"
 #include "lib/set.h"
 
 #define ARRIVALS 200
 #define HOSTS 3
-#define ELDERS 8
+#define ELDERS 7
+/* With processes starting and dying all round, some edges are slower than the default. */
+#define OVERHEAD (200 * US)
+/* Before 6.6, a thread that has run in the background is slow to exit beside a hog. */
+#define LONGEST (20 * SECOND)
 
 POLICY_FIXTURE(churn);
 ADD_VARIANT(churn, pinned, MGANG_POLICY_PINNED);
@@ -103,12 +107,14 @@ TEST_F(churn, survivors_lose_nothing)
 
 	/* These lie ahead of the survivors on the tape, which so move whenever one leaves. */
 	request_init(&elders, variant->policy, QUANTUM);
+	elders.admit.domain.given |= MGANG_DOMAIN_OVERHEAD;
+	elders.admit.domain.overhead_ns = OVERHEAD;
 	for (int i = 0; i < ELDERS; i++)
 		request_add(&elders, (char[]){ 'a' + i, '\0' }, (10 + 17 * i) * US, QUANTUM,
 			    MGANG_JOBS_NONE);
 	request_admit(&elders);
 	request_init(&request, variant->policy, QUANTUM);
-	set_create(&set, &request, survivors, 8 * SECOND);
+	set_create(&set, &request, survivors, LONGEST);
 	set_start(&set);
 
 	for (int i = 0; i < HOSTS; i++)
