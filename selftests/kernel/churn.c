@@ -2,7 +2,10 @@
 /*
  * Tasks come and go, and those that stay lose nothing.
  *
- * suite: kernels=6.1,6.12,6.12-rt cpus=4 cost=120
+ * On 6.1 it takes ten times as long, since a thread that has run in the background is
+ * slow to exit beside a hog there.
+ *
+ * suite: kernels=6.12,6.12-rt cpus=4 cost=120
  */
 #include "lib/harness.h"
 #include "lib/set.h"
@@ -12,7 +15,6 @@
 #define ELDERS 7
 /* With processes starting and dying all round, some edges are slower than the default. */
 #define OVERHEAD (200 * US)
-/* Before 6.6, a thread that has run in the background is slow to exit beside a hog. */
 #define LONGEST (20 * SECOND)
 
 POLICY_FIXTURE(churn);
