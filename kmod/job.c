@@ -24,8 +24,10 @@ static u64 periods_until(const struct mgang_job_stream *jobs, u64 time, u64 now)
 
 static void notify(struct mgang_job_stream *jobs)
 {
-	if (wq_has_sleeper(&jobs->pollers))
-		irq_work_queue(&jobs->wake_pollers);
+	if (!wq_has_sleeper(&jobs->pollers))
+		return;
+	jobs->notified = true;
+	irq_work_queue(&jobs->wake_pollers);
 }
 
 static void wake_pollers(struct irq_work *work)
@@ -260,7 +262,9 @@ void mgang_jobs_end(struct mgang_job_stream *jobs)
 void mgang_jobs_destroy(struct mgang_job_stream *jobs)
 {
 	hrtimer_cancel(&jobs->timer);
-	irq_work_sync(&jobs->wake_pollers);
+	/* On PREEMPT_RT this takes a grace period, even if there is nothing to wait for. */
+	if (jobs->notified)
+		irq_work_sync(&jobs->wake_pollers);
 }
 
 int mgang_jobs_freeze(struct mgang_job_stream *jobs)

@@ -45,6 +45,7 @@ enum mgang_job_state {
  * @missed: the open job is past its deadline
  * @blamed: and that has been put down to the task or to the platform
  * @alert: there has been a miss since the last MGANG_IOC_STATUS
+ * @notified: @wake_pollers has been queued at some time
  * @waiter: the thread that sleeps until the release
  * @earliest: the next release is not before this; periodic ones are whole
  *	periods after it
@@ -79,6 +80,7 @@ struct mgang_job_stream {
 	bool missed;
 	bool blamed;
 	bool alert;
+	bool notified;
 	struct task_struct *waiter;
 	u64 earliest;
 	u64 requested;

@@ -14,7 +14,7 @@
 
 #define QUANTUM MGANG_OPEN_QUANTUM_NS
 /* With their overhead, two fit on a CPU and a third is cut near its middle. */
-#define WCET (QUANTUM * 13 / 40)
+#define WCET (QUANTUM * 11 / 40)
 #define MAX_TASKS 3
 #define MAX_PIECES 2
 /* Time for the threads to start and join. */
