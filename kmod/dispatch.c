@@ -36,6 +36,22 @@ enum {
 DEFINE_PER_CPU_ALIGNED(struct mgang_dispatcher, mgang_dispatchers);
 DEFINE_PER_CPU(struct task_struct *, mgang_dispatcher_threads);
 
+/* An edge that gives the CPU to @gang, which may be NULL. */
+static void count_edge(struct mgang_dispatcher *d, struct mgang_gang *gang, u64 planned, u64 now)
+{
+	u64 late = max(now, planned) - planned;
+
+	d->status.edges++;
+	d->status.total_late_ns += late;
+	d->status.max_late_ns = max(d->status.max_late_ns, late);
+	if (gang) {
+		bool too_late = late > gang->overhead;
+
+		d->status.late_edges += too_late;
+		mgang_gang_count_lateness(gang, late, too_late);
+	}
+}
+
 /* Takes over the ruling's reference. */
 static void set_due(struct mgang_dispatcher *d, const struct mgang_ruling *ruling)
 {
@@ -44,25 +60,13 @@ static void set_due(struct mgang_dispatcher *d, const struct mgang_ruling *rulin
 	if (ruling->gang != before) {
 		if (before == d->owner)
 			d->lapsed = *ruling;
+		else if (before)
+			/* A slot that was never granted is late by all of its length. */
+			count_edge(d, before, d->due.planned, ruling->planned);
 		mgang_theft_new_slot(&d->theft, ruling->gang, ruling->planned);
 		d->due = *ruling;
 	}
 	mgang_gang_put(before == ruling->gang ? ruling->gang : before);
-}
-
-static void count_edge(struct mgang_dispatcher *d, u64 planned, u64 now)
-{
-	u64 late = max(now, planned) - planned;
-
-	d->status.edges++;
-	d->status.total_late_ns += late;
-	d->status.max_late_ns = max(d->status.max_late_ns, late);
-	if (d->owner) {
-		bool too_late = late > d->owner->overhead;
-
-		d->status.late_edges += too_late;
-		mgang_gang_count_lateness(d->owner, late, too_late);
-	}
 }
 
 /* The old owner's threads were off the CPU by @out_at, and now all is done. */
@@ -79,7 +83,7 @@ static void finish(struct mgang_dispatcher *d, u64 out_at, u64 now)
 		trace_mgang_withdraw(h->out->id, d->status.cpu, h->out_planned, out_at, h->reason);
 	if (d->owner)
 		trace_mgang_grant(d->owner->id, d->status.cpu, h->in_planned, now, h->migrated);
-	count_edge(d, d->owner ? h->in_planned : h->out_planned, now);
+	count_edge(d, d->owner, d->owner ? h->in_planned : h->out_planned, now);
 	mgang_gang_put(h->out);
 }
 

@@ -1,12 +1,12 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
-# suite: kernels=6.1,6.12,6.12-rt cost=40 add=selftests/guest/results.sh,build/userlib/examples/blur,build/userlib/examples/blur-omp
+# suite: kernels=6.1,6.12,6.12-rt cost=40 add=selftests/guest/lib/results.sh,build/userlib/examples/blur,build/userlib/examples/blur-omp
 #
 # Real programs that need more than one CPU, beside other tasks and a hog on every
 # CPU. They declare a perfect speedup, and judge their deadlines by their own clocks.
 # shellcheck source=selftests/check/tap.sh
 . tap.sh
-# shellcheck source=selftests/guest/results.sh
+# shellcheck source=selftests/guest/lib/results.sh
 . ./results.sh
 
 picture='"-W", "48", "-H", "300"'

@@ -1,11 +1,11 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
-# suite: kernels=6.12 cost=35 add=build/userlib/examples/skeleton,selftests/guest/results.sh,selftests/tasksets/*.json
+# suite: kernels=6.12 cost=35 add=build/userlib/examples/skeleton,selftests/guest/lib/results.sh,selftests/tasksets/*.json
 #
 # mgang run on the reference sets, with a hog on every CPU, and its synthetic load.
 # shellcheck source=selftests/check/tap.sh
 . tap.sh
-# shellcheck source=selftests/guest/results.sh
+# shellcheck source=selftests/guest/lib/results.sh
 . ./results.sh
 
 # gang CPUS: a set that no module is needed to run, whose job takes 19 ms on one CPU
