@@ -56,7 +56,7 @@ run mgang check "$sets/not-work-limited.json"
 is "not-work-limited is bad input" "$status:$out" 2:
 like "the step is named" "$err" 'not-work-limited.json:4: task "odd": speedup: the step to 5 CPUs'
 edit not-work-limited ".tasks[0].speedup = $(echo "$err" | sed -n 's/.*curve passes: //p')
-	| .tasks[0].wcet = \"1ms\""
+	| .tasks[0].wcet = \"700us\""
 holds "the curve on offer passes" 0 .admitted "$file"
 
 # shellcheck disable=SC2086 # a list of words

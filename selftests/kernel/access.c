@@ -92,7 +92,7 @@ TEST_F(access, holder_of_a_descriptor_joins_only_its_own_threads)
 TEST_F(access, holder_of_a_descriptor_cannot_enlarge_the_task)
 {
 	int task = admit_slow("a", 4 * MS, MGANG_JOBS_NONE, 0);
-	struct mgang_change threads = { .terms = { 4 * MS, T, .threads = 8 } };
+	struct mgang_change threads = { .terms = { 4 * MS, T, .threads = 3 } };
 	struct mgang_change slower = { .terms = { 4 * MS, T } };
 	static const __u32 half_speed[] = { MGANG_UNIT / 2, 0 };
 
