@@ -121,9 +121,12 @@ static _Noreturn int trespass(void *arg)
 
 	must(join(self->task, 0, 0));
 	for (;; spin_briefly()) {
+		__u64 before = self->last_promoted;
+
 		if (is_promoted(0))
 			self->last_promoted = now();
-		if (self->done == self->orders)
+		/* At the start of a slot: with an edge between them, two calls are two trespasses. */
+		if (self->done == self->orders || self->last_promoted - before < QUANTUM / 4)
 			continue;
 		if (self->priority)
 			set_policy(0, SCHED_FIFO, self->priority);
