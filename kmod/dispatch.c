@@ -171,8 +171,9 @@ static bool follow_schedule(struct mgang_dispatcher *d, u64 now)
 
 	/* A CPU that is owned without a break has no edge to do this at. */
 	if (d->owner && d->owner == d->due.gang) {
-		mgang_theft_book(&d->theft, now);
-		if (!d->intruder)
+		if (d->intruder)
+			mgang_theft_book(&d->theft, now);
+		else
 			mgang_theft_stop(&d->theft, now);
 		if (frame != d->cursor.frame) {
 			d->theft.allowance = d->owner->overhead;

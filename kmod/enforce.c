@@ -237,7 +237,7 @@ static void apply_seats(struct mgang_gang *gang, enum mgang_occasion occasion)
 		move_on(gang);
 	/* Pairs with the acquire in take_over(). */
 	smp_store_release(&gang->edges_done, edges);
-	if (!list_empty(&gang->waiting) && mgang_seats_short_handed(gang))
+	if (mgang_seats_short_handed(gang))
 		mgang_seats_ask_for_chore(gang);
 }
 

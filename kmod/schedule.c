@@ -131,7 +131,7 @@ static void rule_by_table(struct mgang_cursor *cursor, u64 time, struct mgang_ru
 	cursor->edge = cursor->frame + edge;
 }
 
-/* Returns false if the CPU is not the engine's, and nor was its last owner. */
+/* Returns false if the CPU is not the engine's. */
 static bool rule_by_engine(struct mgang_cursor *cursor, u64 time, u64 now,
 			   struct mgang_ruling *ruling)
 {
