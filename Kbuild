@@ -2,12 +2,11 @@
 
 obj-m := mgang.o
 
-# For define_trace.h, which includes kmod/trace.h by name.
+# Headers are named from kmod/, so that each include shows its layer.
 ccflags-y := -I$(src)/kmod
 
-mgang-y := $(addprefix kmod/, main.o device.o request.o admit.o domain.o change.o \
-	status.o task.o taskfile.o job.o schedule.o dispatch.o theft.o gang.o seats.o enforce.o member.o \
-	join.o registry.o thread.o probes.o guard.o platform.o)
-mgang-y += $(addprefix kmod/plan/, check.o curve.o size.o quantum.o tape.o layout.o \
-	table.o engine.o heap.o policy.o)
-mgang-y += $(patsubst $(src)/%.c,%.o,$(sort $(wildcard $(src)/kmod/plan/policy-*.c)))
+# Lowest first. Each layer calls only those before it; selftests/lint/layers checks that.
+layers := plan base gang sched task domain abi
+
+sources := $(foreach layer,$(layers),$(sort $(wildcard $(src)/kmod/$(layer)/*.c)))
+mgang-y := $(filter-out kmod/plan/set.o,$(sources:$(src)/%.c=%.o)) kmod/main.o

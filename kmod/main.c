@@ -4,17 +4,17 @@
 #include <linux/rcupdate.h>
 #include <linux/sched/prio.h>
 
-#include "device.h"
-#include "dispatch.h"
-#include "domain.h"
-#include "guard.h"
+#include "abi/device.h"
+#include "domain/domain.h"
+#include "domain/platform.h"
+#include "gang/registry.h"
 #include "main.h"
-#include "platform.h"
-#include "probes.h"
-#include "registry.h"
+#include "sched/dispatch.h"
+#include "sched/guard.h"
+#include "sched/probes.h"
 
 #define CREATE_TRACE_POINTS
-#include "trace.h"
+#include "base/trace.h"
 
 struct workqueue_struct *mgang_wq;
 

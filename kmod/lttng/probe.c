@@ -7,7 +7,7 @@
 #include <lttng/tracer.h>
 
 /* With the real prototypes in sight, a mirror that differs does not compile. */
-#include "../trace.h"
+#include "../base/trace.h"
 
 #include <wrapper/tracepoint.h>
 

@@ -5,7 +5,7 @@
 
 LTTNG_MODULES ?= $(shell ls -dv /usr/src/lttng-modules-*/ 2>/dev/null | tail -n 1)
 PROBE := kmod/lttng/lttng-probe-mgang.ko
-PROBE_SOURCES = kmod/trace.h uapi/mgang.h $(wildcard kmod/lttng/*)
+PROBE_SOURCES = kmod/base/trace.h uapi/mgang.h $(wildcard kmod/lttng/*)
 PROBE_FILE = $(dir $(MODULE_FILE))$(notdir $(PROBE))
 INSTALLED += $(PROBE_FILE)
 

@@ -7,6 +7,3 @@ $(BUILD)/selftests/bench/workload: $(call objects,$(wildcard selftests/bench/lib
 # The tool's objects need the planner and the library, which the rule names first.
 $(addprefix $(BUILD)/selftests/bench/,verdicts planning workload): \
 	private EXTRA_LIBS = $(BUILD)/libplan.a $(BUILD)/libmgang.a $(TOOL_LIBS)
-
-# kmod/ has an admit.h too.
-$(BUILD)/obj/selftests/bench/%.o: AREA_CFLAGS = -iquote userlib/tool $(TEST_CFLAGS)

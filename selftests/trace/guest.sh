@@ -85,7 +85,7 @@ if [[ $tracer == lttng ]]; then
 	is "the report is the same in the guest" "$(<"$traces/by_hand.report")" "$out"
 	is "babeltrace2 shows every event that the module has" \
 		"$(babeltrace2 "$traces/by_hand" | grep -oE ' mgang_[a-z_]+:' | tr -d ' :' | sort -u)" \
-		"$(grep -E '^(TRACE|DEFINE)_EVENT' kmod/trace.h | grep -oE 'mgang_[a-z_]+,$' |
+		"$(grep -E '^(TRACE|DEFINE)_EVENT' kmod/base/trace.h | grep -oE 'mgang_[a-z_]+,$' |
 			tr -d , | sort)"
 
 	ended ust 0

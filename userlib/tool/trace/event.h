@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
-/* Trace events in one form, whichever tracer recorded them. kmod/trace.h describes them. */
+/* Trace events in one form, whichever tracer recorded them. kmod/base/trace.h describes them. */
 #ifndef MGANG_TRACE_EVENT_H
 #define MGANG_TRACE_EVENT_H
 

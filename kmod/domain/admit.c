@@ -1,0 +1,281 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <linux/capability.h>
+#include <linux/delay.h>
+#include <linux/sched/signal.h>
+#include <linux/slab.h>
+#include <linux/sort.h>
+
+#include "domain/admit.h"
+#include "domain/platform.h"
+
+/* How often to look whether the share of a task that has left is free. */
+#define RETRY_MS 2
+
+static int refuse_task(struct mgang_change_set *set, u32 index, enum mgang_reason reason)
+{
+	int err = mgang_plan_refuse(&set->refusal, reason, 0);
+
+	set->refusal.task = index;
+	return err;
+}
+
+static struct mgang_plan_reserve reserve_of(const struct mgang_domain_params *params)
+{
+	return (struct mgang_plan_reserve){
+		.given = params->given & MGANG_DOMAIN_RESERVE,
+		.ns = params->reserve_ns,
+		.ppm = params->reserve_ppm,
+	};
+}
+
+static int check_match(const struct mgang_domain *domain, const struct mgang_domain_params *params,
+		       const u32 *cpus, struct mgang_refusal *why)
+{
+	struct mgang_plan_reserve reserve = reserve_of(params);
+	struct mgang_plan_domain asked = domain->plan;
+	u32 differ = 0;
+
+	mgang_plan_set_reserve(&asked, &reserve);
+	if (cpus && (params->nr_cpus != domain->plan.nr_cpus ||
+		     memcmp(cpus, domain->cpus, params->nr_cpus * sizeof(*cpus))))
+		differ |= MGANG_DOMAIN_CPUS;
+	if (params->policy != domain->plan.policy)
+		differ |= MGANG_DOMAIN_POLICY;
+	if (params->quantum_ns != domain->plan.quantum)
+		differ |= MGANG_DOMAIN_QUANTUM;
+	if (asked.reserve != domain->plan.reserve)
+		differ |= MGANG_DOMAIN_RESERVE;
+	if (params->overhead_ns != domain->plan.overhead)
+		differ |= MGANG_DOMAIN_OVERHEAD;
+
+	differ &= params->match;
+	return differ ? mgang_plan_refuse(why, MGANG_REASON_MISMATCH, differ) : 0;
+}
+
+static int choose_quantum(struct mgang_plan_domain *plan, const struct mgang_plan_reserve *reserve,
+			  const struct mgang_change_set *set)
+{
+	struct mgang_plan_task *tasks;
+	u32 i;
+
+	tasks = kvmalloc_array(set->nr_bookings, sizeof(*tasks), GFP_KERNEL);
+	if (!tasks)
+		return -ENOMEM;
+	for (i = 0; i < set->nr_bookings; i++)
+		tasks[i] = set->bookings[i]->plan;
+	mgang_plan_choose_quantum(plan, reserve, MGANG_OPEN_QUANTUM_NS, tasks, set->nr_bookings);
+	kvfree(tasks);
+	return 0;
+}
+
+static int shape_plan(struct mgang_plan_domain *plan, const struct mgang_domain_params *params,
+		      struct mgang_change_set *set)
+{
+	struct mgang_plan_reserve reserve = reserve_of(params);
+	u32 given = params->given;
+
+	plan->policy = given & MGANG_DOMAIN_POLICY ? params->policy : MGANG_POLICY_PINNED;
+	plan->overhead = given & MGANG_DOMAIN_OVERHEAD ? params->overhead_ns :
+							 MGANG_DEFAULT_OVERHEAD_NS;
+	plan->quantum = params->quantum_ns;
+	if (given & MGANG_DOMAIN_QUANTUM)
+		mgang_plan_set_reserve(plan, &reserve);
+	else if (choose_quantum(plan, &reserve, set))
+		return -ENOMEM;
+	return mgang_plan_check_domain(plan, &set->refusal);
+}
+
+static struct mgang_domain *new_domain(const struct mgang_domain_params *params, const u32 *cpus,
+				       struct mgang_change_set *set)
+{
+	struct mgang_plan_domain plan = { .nr_cpus = params->nr_cpus };
+	struct mgang_domain *domain = NULL;
+	u32 *online = NULL, i;
+	int err;
+
+	if (!cpus) {
+		online = mgang_platform_list_cpus(&plan.nr_cpus);
+		if (!online)
+			return ERR_PTR(-ENOMEM);
+		cpus = online;
+	}
+
+	err = shape_plan(&plan, params, set);
+	for (i = 0; i < plan.nr_cpus && !err; i++)
+		if (!mgang_platform_has_cpu(cpus[i]))
+			err = mgang_plan_refuse(&set->refusal, MGANG_REASON_CPU_OFFLINE, cpus[i]);
+	if (!err)
+		domain = mgang_domain_alloc(&plan, cpus);
+	kfree(online);
+	return domain ?: ERR_PTR(err ?: -ENOMEM);
+}
+
+struct name {
+	const char *text;
+	/* In the request, counted from 1; 0 for a task that is admitted. */
+	u32 place;
+};
+
+static int compare_names(const void *first, const void *second)
+{
+	const struct name *a = first, *b = second;
+
+	return strcmp(a->text, b->text) ?: (int)a->place - (int)b->place;
+}
+
+static int check_names(struct mgang_domain *domain, struct mgang_change_set *set)
+{
+	struct mgang_booking *booking;
+	struct name *names;
+	u32 count = 0, i;
+	int err = 0;
+
+	names = kvmalloc_array(domain->nr_bookings + set->nr_bookings, sizeof(*names), GFP_KERNEL);
+	if (!names)
+		return -ENOMEM;
+	mgang_for_each_current(booking, domain)
+		names[count++] = (struct name){ booking->task->name, 0 };
+	for (i = 0; i < set->nr_bookings; i++)
+		names[count++] = (struct name){ set->bookings[i]->task->name, i + 1 };
+
+	if (count > MGANG_MAX_TASKS)
+		err = mgang_plan_refuse(&set->refusal, MGANG_REASON_TOO_MANY, 0);
+	else
+		sort(names, count, sizeof(*names), compare_names, NULL);
+	for (i = 1; i < count && !err; i++)
+		if (!strcmp(names[i - 1].text, names[i].text))
+			err = refuse_task(set, names[i].place - 1, MGANG_REASON_NAME_TAKEN);
+	kvfree(names);
+	return err;
+}
+
+static int size_bookings(const struct mgang_domain *domain, struct mgang_change_set *set)
+{
+	u32 i;
+	int err;
+
+	for (i = 0; i < set->nr_bookings; i++) {
+		struct mgang_booking *booking = set->bookings[i];
+
+		if (domain->engine_cpus && booking->task->jobs.mode == MGANG_JOBS_NONE)
+			return refuse_task(set, i, MGANG_REASON_NEEDS_JOBS);
+		err = mgang_plan_size_task(&domain->plan, &booking->plan, &set->refusal);
+		if (err) {
+			set->refusal.task = i;
+			return err;
+		}
+	}
+	return 0;
+}
+
+static int try_tasks(const struct mgang_domain_params *params, const u32 *cpus,
+		     struct mgang_change_set *set, struct mgang_plan_domain *plan)
+{
+	struct mgang_domain *domain = mgang_domain_current();
+	int err = 0;
+
+	if (domain)
+		err = check_match(domain, params, cpus, &set->refusal);
+	else
+		domain = new_domain(params, cpus, set);
+	if (IS_ERR(domain))
+		return PTR_ERR(domain);
+	*plan = domain->plan;
+
+	if (!err)
+		err = check_names(domain, set);
+	if (!err)
+		err = size_bookings(domain, set);
+	if (!err)
+		err = mgang_change_add(domain, set);
+	/* A domain has a table from its start. */
+	if (!domain->table)
+		mgang_domain_free(domain);
+	return err;
+}
+
+/* Returns true if the caller should try again, and otherwise settles *@err. */
+static bool again(int *err)
+{
+	if (*err != -EAGAIN)
+		return false;
+	msleep_interruptible(RETRY_MS);
+	if (signal_pending(current))
+		*err = -EINTR;
+	return *err == -EAGAIN;
+}
+
+int mgang_admit_tasks(struct mgang_domain_params *params, const u32 *cpus,
+		      struct mgang_change_set *set)
+{
+	struct mgang_plan_domain plan = {};
+	int err;
+
+	do {
+		if (mutex_lock_killable(&mgang_domain_mutex))
+			return -EINTR;
+		err = try_tasks(params, cpus, set, &plan);
+		mutex_unlock(&mgang_domain_mutex);
+	} while (again(&err));
+
+	if (plan.nr_cpus) {
+		params->nr_cpus = plan.nr_cpus;
+		params->policy = plan.policy;
+		params->quantum_ns = plan.quantum;
+		params->reserve_ns = plan.reserve;
+		params->reserve_ppm = 0;
+		params->overhead_ns = plan.overhead;
+	}
+	if (!err && !set->dry_run)
+		mgang_platform_sync();
+	return err;
+}
+
+static bool is_larger(const struct mgang_plan_task *new, const struct mgang_plan_task *old)
+{
+	if (new->booked_ppm > old->booked_ppm || new->seats > old->seats)
+		return true;
+	/* By less than a millionth, too. */
+	return new->booked_ppm == old->booked_ppm &&
+	       (new->share ? new->share > old->share : new->rest > old->rest);
+}
+
+static int try_terms(struct mgang_task *task, struct mgang_change_set *set)
+{
+	struct mgang_domain *domain = mgang_domain_current();
+	int err;
+
+	/* Should the task end from here on, its bookings stay until we are done. */
+	set->replaced = READ_ONCE(task->booking);
+	if (!domain || !set->replaced)
+		return -ESHUTDOWN;
+
+	err = size_bookings(domain, set);
+	if (err)
+		return err;
+	if (is_larger(&set->bookings[0]->plan, &set->replaced->plan) && !capable(CAP_SYS_NICE))
+		return -EPERM;
+	return mgang_change_add(domain, set);
+}
+
+int mgang_admit_terms(struct mgang_change_set *set)
+{
+	struct mgang_task *task = set->bookings[0]->task;
+	int err = set->dry_run ? 0 : mgang_jobs_freeze(&task->jobs);
+
+	if (err)
+		return err;
+	do {
+		err = mutex_lock_killable(&mgang_domain_mutex);
+		if (err)
+			break;
+		err = try_terms(task, set);
+		mutex_unlock(&mgang_domain_mutex);
+	} while (again(&err));
+
+	if (!set->dry_run) {
+		mgang_jobs_thaw(&task->jobs);
+		mgang_platform_sync();
+	}
+	return err;
+}

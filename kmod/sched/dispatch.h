@@ -1,0 +1,40 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef MGANG_DISPATCH_H
+#define MGANG_DISPATCH_H
+
+#include <linux/sched.h>
+
+#include "../../uapi/mgang.h"
+
+struct mgang_gang;
+struct mgang_table;
+
+int mgang_dispatch_init(void);
+void mgang_dispatch_exit(void);
+
+/* Under the domain's mutex. @cpu is online, and is CPU @index of the domain. */
+void mgang_dispatch_start(unsigned int cpu, unsigned int index);
+void mgang_dispatch_stop(unsigned int cpu);
+void mgang_dispatch_reset_counters(unsigned int cpu);
+/* Whether @cpu has no use for any table before @table. */
+bool mgang_dispatch_follows(unsigned int cpu, const struct mgang_table *table);
+void mgang_dispatch_read_status(unsigned int cpu, struct mgang_cpu_status *status);
+void mgang_dispatch_trace_owner(unsigned int cpu);
+
+/*
+ * With interrupts off, under any lock: has @cpu look at the schedule again, or
+ * at the seats of its owner.
+ */
+void mgang_dispatch_kick(unsigned int cpu);
+void mgang_dispatch_chore(unsigned int cpu);
+
+/* Whether @cpu is in a hand-over, or overdue for one. Only a hint. */
+bool mgang_dispatch_is_at_edge(unsigned int cpu, u64 now);
+
+/* Whether @cpu has an owner, or may be about to get one. Only a hint, too. */
+bool mgang_dispatch_is_taken(unsigned int cpu);
+
+/* Has this CPU's thread top up the spare member records. */
+void mgang_dispatch_refill(void);
+
+#endif

@@ -1,0 +1,86 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The state of each CPU, for dispatch.c and theft.c alone. */
+#ifndef MGANG_DISPATCHER_H
+#define MGANG_DISPATCHER_H
+
+#include <linux/irq_work.h>
+#include <linux/percpu.h>
+#include <linux/smp.h>
+
+#include "gang/enforce.h"
+#include "sched/schedule.h"
+#include "sched/theft.h"
+
+/**
+ * struct mgang_handover - a change of owner, or with @chore work on the owner's seats
+ * @out: who loses the CPU, with a reference, or NULL
+ * @out_planned: when it should have
+ * @reason: why
+ * @in_planned: when the dispatcher's owner should have got it
+ * @since: when the hand-over began
+ * @occasion: for the new owner
+ * @migrated: the new owner had another CPU last
+ * @change_out: threads of @out have to be changed
+ * @change_in: and those of the new owner
+ * @chore: the owner stays
+ */
+struct mgang_handover {
+	struct mgang_gang *out;
+	u64 out_planned;
+	enum mgang_withdrawal reason;
+	u64 in_planned;
+	u64 since;
+	enum mgang_occasion occasion;
+	bool migrated;
+	bool change_out;
+	bool change_in;
+	bool chore;
+};
+
+/**
+ * struct mgang_dispatcher - one CPU
+ * @lock: protects all up to @status
+ * @running: it follows the schedule
+ * @busy: the thread has @handover and @owner to itself
+ * @intruder: what runs now outranks the owner's members
+ * @upkeep: the owner's seats are due for their turn of the frame
+ * @cursor: its place in the schedule
+ * @quantum: of the domain
+ * @overhead: of the domain
+ * @due: the last ruling that changed anything
+ * @lapsed: the ruling with which the CPU ceased to be due to @owner
+ * @owner: who has the CPU in its mask, with a reference
+ * @handover: the one in progress
+ * @theft: the account of @due
+ * @status: its counters
+ * @requests: bits that are set from anywhere, without the lock
+ * @timer: fires at every edge, and at least once a frame
+ * @local_kick: for kicks from the CPU itself
+ * @remote_kick: and from others
+ */
+struct mgang_dispatcher {
+	raw_spinlock_t lock;
+	bool running;
+	bool busy;
+	bool intruder;
+	bool upkeep;
+	struct mgang_cursor cursor;
+	u64 quantum;
+	u64 overhead;
+	struct mgang_ruling due;
+	struct mgang_ruling lapsed;
+	struct mgang_gang *owner;
+	struct mgang_handover handover;
+	struct mgang_theft theft;
+	struct mgang_cpu_status status;
+
+	unsigned long requests;
+	struct hrtimer timer;
+	struct irq_work local_kick;
+	call_single_data_t remote_kick;
+};
+
+DECLARE_PER_CPU_ALIGNED(struct mgang_dispatcher, mgang_dispatchers);
+DECLARE_PER_CPU(struct task_struct *, mgang_dispatcher_threads);
+
+#endif

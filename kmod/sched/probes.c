@@ -1,0 +1,108 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * How the module learns that a member forks, wakes, sleeps or dies: from the
+ * scheduler's own tracepoints. All but the fork are called under the lock of a
+ * run queue.
+ */
+#define pr_fmt(fmt) KBUILD_MODNAME ": " fmt
+
+#include <linux/string.h>
+#include <linux/tracepoint.h>
+
+#include "gang/registry.h"
+#include "gang/seats.h"
+#include "sched/probes.h"
+#include "sched/theft.h"
+
+static struct mgang_member_record *find(const struct task_struct *p)
+{
+	return atomic_read(&mgang_registered) ? mgang_registry_find(p) : NULL;
+}
+
+static void on_fork(void *data, struct task_struct *child, MGANG_CLONE_FLAGS flags)
+{
+	struct mgang_member_record *parent;
+
+	rcu_read_lock();
+	parent = find(current);
+	if (parent)
+		mgang_member_forked(parent, child);
+	rcu_read_unlock();
+}
+
+static void on_wakeup(void *data, struct task_struct *p)
+{
+	struct mgang_member_record *member = find(p);
+
+	if (!member)
+		return;
+	mgang_seats_woke(member);
+	if (mgang_thread_promoted(&member->thread))
+		mgang_theft_woke(member->gang, task_cpu(p));
+}
+
+static void on_switch(void *data, bool preempt, struct task_struct *prev, struct task_struct *next,
+		      unsigned int prev_state)
+{
+	struct mgang_member_record *member = NULL;
+
+	if (!preempt && prev_state != TASK_RUNNING)
+		member = find(prev);
+	if (member && prev_state == TASK_DEAD)
+		mgang_member_died(member);
+	else if (member)
+		mgang_seats_slept(member);
+	mgang_theft_switched(prev, next);
+}
+
+static struct probe {
+	const char *name;
+	void *function;
+	struct tracepoint *tracepoint;
+} probes[] = {
+	{ "task_newtask", on_fork },
+	{ "sched_wakeup", on_wakeup },
+	{ "sched_wakeup_new", on_wakeup },
+	{ "sched_switch", on_switch },
+};
+
+static void match(struct tracepoint *tracepoint, void *data)
+{
+	struct probe *probe = data;
+
+	if (!strcmp(tracepoint->name, probe->name))
+		probe->tracepoint = tracepoint;
+}
+
+static void unregister_probes(unsigned int count)
+{
+	while (count--)
+		tracepoint_probe_unregister(probes[count].tracepoint, probes[count].function, NULL);
+	tracepoint_synchronize_unregister();
+}
+
+int mgang_probes_init(void)
+{
+	unsigned int i;
+	int err;
+
+	for (i = 0; i < ARRAY_SIZE(probes); i++) {
+		struct probe *probe = &probes[i];
+
+		for_each_kernel_tracepoint(match, probe);
+		err = -ENOENT;
+		if (probe->tracepoint)
+			err = tracepoint_probe_register(probe->tracepoint, probe->function, NULL);
+		if (err) {
+			pr_err("cannot attach to tracepoint %s: %pe\n", probe->name, ERR_PTR(err));
+			unregister_probes(i);
+			return err;
+		}
+	}
+	return 0;
+}
+
+void mgang_probes_exit(void)
+{
+	unregister_probes(ARRAY_SIZE(probes));
+}

@@ -1,0 +1,240 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <linux/slab.h>
+#include <linux/timekeeping.h>
+
+#include "gang/gang.h"
+#include "plan/frame.h"
+#include "sched/dispatch.h"
+#include "sched/schedule.h"
+
+/* Ample for a store to reach the other CPUs. */
+#define PUBLISH_MARGIN_NS (20 * NSEC_PER_USEC)
+
+static struct {
+	const struct mgang_plan_domain *domain;
+	const u32 *cpus;
+	u64 epoch;
+	const struct mgang_table *table;
+	struct mgang_engine engine;
+	/* The CPU that is asking the engine, and so needs no kick; or -1. */
+	int asking;
+} schedule_state;
+
+static DEFINE_RAW_SPINLOCK(engine_lock);
+
+struct mgang_table *mgang_table_alloc(u32 max_turns, u32 nr_cpus)
+{
+	struct mgang_table *table;
+
+	table = kvzalloc(struct_size(table, turns, max_turns) +
+				 (nr_cpus + 1) * sizeof(*table->first),
+			 GFP_KERNEL);
+	if (table)
+		table->first = (u32 *)(table->turns + max_turns);
+	return table;
+}
+
+void mgang_table_clear(struct mgang_table *table)
+{
+	while (table && table->nr_turns)
+		mgang_gang_put(table->turns[--table->nr_turns].gang);
+}
+
+void mgang_table_free(struct mgang_table *table)
+{
+	mgang_table_clear(table);
+	kvfree(table);
+}
+
+static void engine_changed(struct mgang_engine *engine, u32 index)
+{
+	if (index != schedule_state.asking)
+		mgang_dispatch_kick(schedule_state.cpus[index]);
+}
+
+void mgang_schedule_init(const struct mgang_plan_domain *domain, const u32 *cpus,
+			 struct mgang_engine_cpu *engine_cpus, u64 epoch)
+{
+	schedule_state.domain = domain;
+	schedule_state.cpus = cpus;
+	schedule_state.epoch = epoch;
+	schedule_state.table = NULL;
+	schedule_state.asking = -1;
+	schedule_state.engine = (struct mgang_engine){
+		.domain = domain,
+		.cpus = engine_cpus,
+		.changed = engine_changed,
+	};
+}
+
+const struct mgang_plan_domain *mgang_schedule_domain(void)
+{
+	return schedule_state.domain;
+}
+
+u64 mgang_schedule_frame_after(u64 time)
+{
+	u64 quantum = schedule_state.domain->quantum;
+
+	return schedule_state.epoch + mgang_div_up(time - schedule_state.epoch, quantum) * quantum;
+}
+
+bool mgang_schedule_publish(const struct mgang_table *table)
+{
+	bool in_time;
+
+	local_irq_disable();
+	in_time = ktime_get_ns() + PUBLISH_MARGIN_NS <= table->start;
+	if (in_time)
+		/* Pairs with the acquire in start_frame(). */
+		smp_store_release(&schedule_state.table, table);
+	local_irq_enable();
+	return in_time;
+}
+
+static void start_frame(struct mgang_cursor *cursor, u64 frame)
+{
+	/* Pairs with the release in mgang_schedule_publish(). */
+	const struct mgang_table *table = smp_load_acquire(&schedule_state.table);
+
+	if (table && table->start <= frame)
+		cursor->table = table;
+	table = cursor->table;
+
+	cursor->frame = frame;
+	cursor->turn = table ? table->turns + table->first[cursor->index] : NULL;
+	cursor->end = table ? table->turns + table->first[cursor->index + 1] : NULL;
+}
+
+void mgang_cursor_seek(struct mgang_cursor *cursor, u64 now)
+{
+	start_frame(cursor, mgang_schedule_frame_after(now + 1) - schedule_state.domain->quantum);
+	cursor->edge = now;
+}
+
+static void rule_by_table(struct mgang_cursor *cursor, u64 time, struct mgang_ruling *ruling)
+{
+	const struct mgang_turn *turn = cursor->turn;
+	u32 offset = time - cursor->frame, edge = schedule_state.domain->quantum;
+
+	while (turn != cursor->end && turn->end <= offset)
+		turn++;
+	cursor->turn = turn;
+
+	if (turn != cursor->end && turn->start <= offset) {
+		ruling->gang = mgang_gang_get(turn->gang);
+		ruling->whole = turn->whole;
+		edge = turn->end;
+	} else if (turn != cursor->end) {
+		edge = turn->start;
+	}
+	cursor->edge = cursor->frame + edge;
+}
+
+/* Returns false if the CPU is not the engine's. */
+static bool rule_by_engine(struct mgang_cursor *cursor, u64 time, u64 now,
+			   struct mgang_ruling *ruling)
+{
+	struct mgang_engine *engine = &schedule_state.engine;
+	struct mgang_engine_cpu *cpu = &engine->cpus[cursor->index];
+	u64 lane_end = cursor->frame + mgang_frame_lane(engine->domain);
+	u64 epoch = schedule_state.epoch, expiry;
+	bool shared;
+
+	raw_spin_lock(&engine_lock);
+	shared = cpu->cluster != MGANG_NO_CLUSTER;
+	if (!shared)
+		goto unlock;
+
+	/* Others may have told the engine a later time; it must not go back. */
+	schedule_state.asking = cursor->index;
+	expiry = mgang_engine_tick(engine, cursor->index, max(now - epoch, cpu->since));
+	schedule_state.asking = -1;
+
+	cursor->edge = cursor->frame + engine->domain->quantum;
+	if (time >= lane_end && cpu->running)
+		goto unlock;
+
+	/* At an edge of our own, the plan was that edge. */
+	if (time == now)
+		ruling->planned = clamp(cpu->since + epoch, cursor->frame, now);
+	if (time < lane_end || cpu->since + epoch <= now)
+		ruling->reason = cpu->reason;
+	if (cpu->running && time < lane_end) {
+		ruling->gang = mgang_gang_get(
+			container_of(cpu->running, struct mgang_budget, server)->gang);
+		cursor->edge = min(lane_end, expiry + epoch);
+	}
+unlock:
+	raw_spin_unlock(&engine_lock);
+	return shared;
+}
+
+void mgang_cursor_rule(struct mgang_cursor *cursor, u64 now, struct mgang_ruling *ruling)
+{
+	const struct mgang_plan_domain *domain = schedule_state.domain;
+	u64 time = min(now, cursor->edge);
+
+	if (time >= cursor->frame + domain->quantum)
+		start_frame(cursor, cursor->frame + domain->quantum);
+
+	*ruling = (struct mgang_ruling){
+		.planned = time,
+		.reason = time >= cursor->frame + mgang_frame_lane(domain) ?
+				  MGANG_WITHDRAW_RESERVE :
+				  MGANG_WITHDRAW_PREEMPT,
+	};
+	if (!schedule_state.engine.cpus || !rule_by_engine(cursor, time, now, ruling))
+		rule_by_table(cursor, time, ruling);
+
+	if (ruling->gang && READ_ONCE(ruling->gang->closed)) {
+		mgang_gang_put(ruling->gang);
+		ruling->gang = NULL;
+	}
+}
+
+void mgang_budget_release(struct mgang_budget *budget, u64 release, u64 now)
+{
+	raw_spin_lock(&engine_lock);
+	mgang_engine_release(&schedule_state.engine, &budget->server,
+			     release - schedule_state.epoch, now - schedule_state.epoch);
+	raw_spin_unlock(&engine_lock);
+}
+
+void mgang_budget_stop(struct mgang_budget *budget, u64 now)
+{
+	raw_spin_lock(&engine_lock);
+	mgang_engine_stop(&schedule_state.engine, &budget->server, MGANG_WITHDRAW_DONE,
+			  now - schedule_state.epoch);
+	raw_spin_unlock(&engine_lock);
+}
+
+static u64 engine_now(void)
+{
+	return ktime_get_ns() - schedule_state.epoch;
+}
+
+void mgang_budget_leave(struct mgang_budget *budget)
+{
+	raw_spin_lock(&engine_lock);
+	mgang_engine_leave(&schedule_state.engine, &budget->server, engine_now());
+	raw_spin_unlock(&engine_lock);
+}
+
+bool mgang_budget_has_left(const struct mgang_budget *budget)
+{
+	bool left;
+
+	raw_spin_lock_irq(&engine_lock);
+	left = mgang_engine_has_left(&schedule_state.engine, &budget->server, engine_now());
+	raw_spin_unlock_irq(&engine_lock);
+	return left;
+}
+
+void mgang_budgets_update(const struct mgang_plan_cpu *cpus, struct mgang_server *const *servers,
+			  u32 nr_servers)
+{
+	raw_spin_lock_irq(&engine_lock);
+	mgang_engine_update(&schedule_state.engine, cpus, servers, nr_servers, engine_now());
+	raw_spin_unlock_irq(&engine_lock);
+}

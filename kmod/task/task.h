@@ -1,0 +1,91 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* A task: a name, terms, a gang and its jobs. */
+#ifndef MGANG_TASK_H
+#define MGANG_TASK_H
+
+#include <linux/kref.h>
+
+#include "sched/schedule.h"
+#include "task/job.h"
+
+struct mgang_member_record;
+struct mgang_task;
+
+/**
+ * struct mgang_booking - one set of terms, and its place in the domain
+ * @plan: the terms, and what the planner makes of them
+ * @budget: for the job-level policies
+ * @task: whose they are, with a reference
+ * @link: in the domain's bookings, in the order of the tape
+ * @seats: for the gang, until the terms start
+ * @leaving: the change in progress has seen that the task no longer has them
+ * @speedup: the curve
+ *
+ * A booking outlives its use by the task, until no table and no job depend on it.
+ */
+struct mgang_booking {
+	struct mgang_plan_task plan;
+	struct mgang_budget budget;
+	struct mgang_task *task;
+	struct list_head link;
+	struct mgang_member_record **seats;
+	bool leaving;
+	u32 speedup[];
+};
+
+/**
+ * struct mgang_task - a task
+ * @kref: its file's, and those of its bookings
+ * @name: its name
+ * @flags: MGANG_TASK_*
+ * @owner: the process that admitted it
+ * @gang: its threads
+ * @jobs: its jobs
+ * @link: in the list of live tasks; this and all below is under that list's lock
+ * @end: why it has ended
+ * @booking: its present terms; NULL before admission and after the end
+ * @terms: a copy for its status, which must outlast the booking
+ * @start: when they started
+ */
+struct mgang_task {
+	struct kref kref;
+	char name[MGANG_NAME_SIZE];
+	u32 flags;
+	struct pid *owner;
+	struct mgang_gang *gang;
+	struct mgang_job_stream jobs;
+
+	struct list_head link;
+	enum mgang_end end;
+	struct mgang_booking *booking;
+	struct mgang_plan_task terms;
+	u64 start;
+};
+
+struct mgang_task *mgang_task_create(const struct mgang_task_params *params);
+void mgang_task_put(struct mgang_task *task);
+
+/* The curve is left to the caller. */
+struct mgang_booking *mgang_booking_create(struct mgang_task *task,
+					   const struct mgang_terms *terms);
+void mgang_booking_free(struct mgang_booking *booking);
+
+static inline bool mgang_booking_is_current(const struct mgang_booking *booking)
+{
+	return READ_ONCE(booking->task->booking) == booking;
+}
+
+/* Under the domain's mutex: the tables hold the booking from @start on. */
+void mgang_booking_start(struct mgang_booking *booking, u64 start);
+void mgang_booking_trace(const struct mgang_booking *booking, u64 start);
+
+void mgang_task_read_status(struct mgang_task *task, struct mgang_task_status *status,
+			    bool clear_alert);
+
+/* Restores the members, and leaves the booking for the domain to tidy away. */
+void mgang_task_end(struct mgang_task *task, enum mgang_end reason);
+/* Ends the task with this id, or all for 0. Returns whether there was any. */
+bool mgang_tasks_end(u64 id, enum mgang_end reason);
+bool mgang_tasks_exist(void);
+
+#endif
