@@ -9,9 +9,9 @@
 #include <stdlib.h>
 #include <time.h>
 
-#include "tool.h"
-#include "units.h"
-#include "verdict.h"
+#include "base/tool.h"
+#include "base/units.h"
+#include "verdict/verdict.h"
 
 #define PLAN_RUNS 21
 #define SEARCH_RUNS 3

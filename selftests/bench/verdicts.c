@@ -7,8 +7,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "tool.h"
-#include "verdict.h"
+#include "base/tool.h"
+#include "verdict/verdict.h"
 
 int main(void)
 {

@@ -13,7 +13,7 @@
 #include <sys/prctl.h>
 #include <sys/resource.h>
 
-#include "admit.h"
+#include "runner/admit.h"
 #include "lib/scene.h"
 
 #define STACK_SIZE (64 * 1024)

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The planner: what it admits is feasible in exact rationals, and its table is sound. */
 #include "fuzz.h"
-#include "tool.h"
-#include "verdict.h"
+#include "base/tool.h"
+#include "verdict/verdict.h"
 
 #define MAX_TASKS 12
 #define MAX_SPEEDUPS 6

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Task-set files: a set that is read is one that the planner finds well formed. */
 #include "fuzz.h"
-#include "tool.h"
-#include "verdict.h"
+#include "base/tool.h"
+#include "verdict/verdict.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {

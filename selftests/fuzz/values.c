@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Durations, shares and CPU lists: whatever is accepted prints as the same value. */
-#include "cpus.h"
+#include "base/cpus.h"
 #include "fuzz.h"
-#include "units.h"
+#include "base/units.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {

@@ -14,7 +14,7 @@
 /* The harness and the tool each have their own. */
 #undef ARRAY_SIZE
 #undef __printf
-#include "doctor/doctor.h"
+#include "commands/doctor/doctor.h"
 
 #define CPU "/sys/devices/system/cpu"
 #define CGROUP "/sys/fs/cgroup"

@@ -6,11 +6,11 @@
  */
 #include <stdlib.h>
 
-#include "cpus.h"
-#include "curve.h"
+#include "base/cpus.h"
+#include "taskset/curve.h"
 #include "kselftest_harness.h"
 #include "plan/plan.h"
-#include "units.h"
+#include "base/units.h"
 
 #define ROUNDS 20000
 

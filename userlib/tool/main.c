@@ -3,8 +3,8 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "text.h"
-#include "tool.h"
+#include "base/text.h"
+#include "base/tool.h"
 
 static int cmd_help(int argc, char **argv);
 

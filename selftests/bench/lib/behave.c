@@ -5,8 +5,8 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "admit.h"
-#include "load.h"
+#include "runner/admit.h"
+#include "runner/load.h"
 #include "scene.h"
 
 #define CHURN_BYTES 16384

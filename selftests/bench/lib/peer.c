@@ -7,7 +7,7 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-#include "admit.h"
+#include "runner/admit.h"
 #include "scene.h"
 
 /* The threads of the run before hold their bandwidth for a while after they have gone. */

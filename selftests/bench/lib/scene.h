@@ -6,7 +6,7 @@
 #include <mgang.h>
 #include <pthread.h>
 
-#include "output.h"
+#include "base/output.h"
 
 struct thread;
 

@@ -8,7 +8,7 @@
 
 #include <sys/queue.h>
 
-#include "cpus.h"
+#include "base/cpus.h"
 #include "thieves.h"
 #include "window.h"
 

@@ -3,7 +3,7 @@
 #ifndef MGANG_TRACE_EVENT_H
 #define MGANG_TRACE_EVENT_H
 
-#include "tool.h"
+#include "base/tool.h"
 
 #define COMM_SIZE 16
 

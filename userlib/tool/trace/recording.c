@@ -9,8 +9,8 @@
 #include <sys/utsname.h>
 #include <unistd.h>
 
-#include "outfile.h"
-#include "output.h"
+#include "base/outfile.h"
+#include "base/output.h"
 #include "recording.h"
 
 #define CRC32_POLYNOMIAL 0xedb88320

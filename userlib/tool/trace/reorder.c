@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "analysis.h"
-#include "units.h"
+#include "base/units.h"
 
 /* The kernel's fast reading of the clock, which tracers use, may lag a little. */
 #define CLOCK_SLACK NS_PER_MS

@@ -11,8 +11,8 @@ BABELTRACE := $(call have,babeltrace2)
 TRACE_PACKAGES := $(if $(TRACEFS),libtracefs libtraceevent) $(if $(BABELTRACE),babeltrace2)
 
 TOOL_EXCLUDE += $(addprefix userlib/tool/trace/, \
-	$(if $(TRACEFS),ftrace_absent.c,ftrace_read.c ftrace_record.c) \
-	$(if $(BABELTRACE),lttng_absent.c,lttng_read.c))
+	$(if $(TRACEFS),ftrace-absent.c,ftrace-read.c ftrace-record.c) \
+	$(if $(BABELTRACE),lttng-absent.c,lttng-read.c))
 TOOL_LIBS += -ldl
 ifneq ($(strip $(TRACE_PACKAGES)),)
 TOOL_CFLAGS += $(call system_cflags,$(TRACE_PACKAGES))

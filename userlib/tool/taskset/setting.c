@@ -1,0 +1,330 @@
+// SPDX-License-Identifier: GPL-2.0 OR MIT
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/units.h"
+#include "curve.h"
+#include "setting.h"
+
+#define MAX_POLICIES 32
+
+static const char *const job_kinds[] = {
+	[MGANG_JOBS_NONE] = "none",
+	[MGANG_JOBS_PERIODIC] = "periodic",
+	[MGANG_JOBS_SPORADIC] = "sporadic",
+	NULL,
+};
+
+const char *jobs_name(__u32 jobs)
+{
+	return jobs < ARRAY_SIZE(job_kinds) ? job_kinds[jobs] : NULL;
+}
+
+void complain_at(const struct origin *at, const char *format, ...)
+{
+	char *task = at->task ? xasprintf("task \"%s\": ", at->task) : xstrdup("");
+	const char *key = at->key ? at->key : "", *colon = at->key ? ": " : "";
+	va_list args;
+	char *what;
+
+	va_start(args, format);
+	what = xvasprintf(format, args);
+	va_end(args);
+
+	if (at->path)
+		complain("%s:%u: %s%s%s%s", at->path, at->line, task, key, colon, what);
+	else
+		complain("%s%s%s%s", at->key ? "--" : "", key, colon, what);
+	free(what);
+	free(task);
+}
+
+#define bad_value(at, value, format, ...) \
+	bad_input(at, "\"%s\" " format, safe_text(value).s, ##__VA_ARGS__)
+
+static int unless_problem(const struct origin *at, const char *value, const char *problem)
+{
+	return problem ? bad_value(at, value, "%s", problem) : STATUS_OK;
+}
+
+static int read_duration(const struct origin *at, const char *value, __u64 least, __u64 most,
+			 __u64 *ns)
+{
+	if (unless_problem(at, value, parse_duration(value, ns)))
+		return STATUS_BAD_INPUT;
+	if (*ns < least || *ns > most)
+		return bad_value(at, value, "is outside the range of %s to %s",
+				 duration_text(least).s, duration_text(most).s);
+	return STATUS_OK;
+}
+
+/* Where @value starts, and its @length, without the spaces around it. */
+static const char *trim(const char *value, size_t *length)
+{
+	value += strspn(value, " ");
+	*length = strlen(value);
+	while (*length && value[*length - 1] == ' ')
+		--*length;
+	return value;
+}
+
+static int read_choice(const struct origin *at, const char *value, const char *const *words,
+		       __u32 *choice)
+{
+	size_t length;
+	const char *word = trim(value, &length), *meant;
+
+	for (__u32 i = 0; words[i]; i++) {
+		if (strlen(words[i]) == length && !strncasecmp(word, words[i], length)) {
+			*choice = i;
+			return STATUS_OK;
+		}
+	}
+
+	complain_at(at, "\"%s\" is not one of %s", safe_text(value).s, choices_text(words).s);
+	meant = closest_word(value, words);
+	if (meant)
+		hint("Did you mean \"%s\"?", meant);
+	return STATUS_BAD_INPUT;
+}
+
+static int read_policy(const struct origin *at, const char *value, __u32 *policy)
+{
+	const char *names[MAX_POLICIES + 1] = {};
+
+	for (__u32 i = 0; i < MAX_POLICIES && mgang_plan_policy_name(i); i++)
+		names[i] = mgang_plan_policy_name(i);
+	return read_choice(at, value, names, policy);
+}
+
+static int read_reserve(const struct origin *at, const char *value,
+			struct mgang_plan_reserve *reserve)
+{
+	__u32 number;
+
+	*reserve = (struct mgang_plan_reserve){ .given = true };
+	if (!parse_speedup(value, &number))
+		return bad_value(at, value, "needs a unit: %%, ns, us, ms or s");
+	if (!strchr(value, '%'))
+		return read_duration(at, value, 0, MGANG_MAX_QUANTUM_NS - 1, &reserve->ns);
+	if (unless_problem(at, value, parse_percent(value, &reserve->ppm)))
+		return STATUS_BAD_INPUT;
+	return reserve->ppm < MGANG_UNIT ? STATUS_OK : bad_value(at, value, "is not below 100%%");
+}
+
+int set_domain_key(struct taskset *set, const struct origin *at, const char *value)
+{
+	if (!strcmp(at->key, "cpus")) {
+		set->given |= MGANG_DOMAIN_CPUS;
+		return unless_problem(at, value, parse_cpu_list(value, &set->cpus));
+	}
+	if (!strcmp(at->key, "policy")) {
+		set->given |= MGANG_DOMAIN_POLICY;
+		return read_policy(at, value, &set->policy);
+	}
+	if (!strcmp(at->key, "quantum")) {
+		set->given |= MGANG_DOMAIN_QUANTUM;
+		return read_duration(at, value, MGANG_MIN_QUANTUM_NS, MGANG_MAX_QUANTUM_NS,
+				     &set->quantum);
+	}
+	if (!strcmp(at->key, "reserve")) {
+		set->given |= MGANG_DOMAIN_RESERVE;
+		return read_reserve(at, value, &set->reserve);
+	}
+	if (!strcmp(at->key, "overhead")) {
+		set->given |= MGANG_DOMAIN_OVERHEAD;
+		return read_duration(at, value, 0, MGANG_MAX_QUANTUM_NS - 1, &set->overhead);
+	}
+	return bad_input(at, "there is no such setting");
+}
+
+static int check_word(const struct origin *at, const char *value)
+{
+	if (!value[strspn(value, " ")])
+		return bad_value(at, value, "is empty");
+	if (!text_is_utf8(value))
+		return bad_value(at, value, "is not UTF-8%s",
+				 at->path ? "; save the file as UTF-8" : "");
+	return text_is_clean(value) ? STATUS_OK : bad_value(at, value, "holds a control character");
+}
+
+static int read_name(const struct origin *at, const char *value, char *name)
+{
+	size_t length;
+	const char *trimmed = trim(value, &length);
+
+	if (check_word(at, value))
+		return STATUS_BAD_INPUT;
+	if (length >= MGANG_NAME_SIZE)
+		return bad_value(at, value, "is longer than the limit of %d bytes",
+				 MGANG_NAME_SIZE - 1);
+	memset(name, 0, MGANG_NAME_SIZE);
+	memcpy(name, trimmed, length);
+	return STATUS_OK;
+}
+
+static int read_threads(const struct origin *at, const char *value, __u32 *threads)
+{
+	if (unless_problem(at, value, parse_count(value, threads)))
+		return STATUS_BAD_INPUT;
+	if (!*threads || *threads > MGANG_MAX_THREADS)
+		return bad_value(at, value, "is outside the range of 1 to %d", MGANG_MAX_THREADS);
+	return STATUS_OK;
+}
+
+static int bad_curve(const struct task_spec *task, const struct origin *at,
+		     const struct mgang_refusal *why)
+{
+	__u32 cpus = why->step, *fitted = xcalloc(task->nr_speedups, sizeof(*fitted));
+	__u32 here = task->speedup[cpus - 1];
+	__u32 before = cpus > 1 ? task->speedup[cpus - 2] : 0;
+	__u32 earlier = cpus > 2 ? task->speedup[cpus - 3] : 0;
+	__u32 length = fit_curve(task->speedup, task->nr_speedups, fitted);
+
+	if (why->reason == MGANG_REASON_CURVE_FLAT)
+		complain_at(at, "the step to %u CPU%s, from %s to %s, does not rise", cpus,
+			    plural(cpus), millionths_text(before).s, millionths_text(here).s);
+	else
+		complain_at(at,
+			    "the step to %u CPUs, from %s to %s, is larger than the %s before it",
+			    cpus, millionths_text(before).s, millionths_text(here).s,
+			    millionths_text(before - earlier).s);
+	if (length) {
+		char *lower = curve_string(fitted, length);
+
+		hint("Each CPU must add something, and no more than the one before it.");
+		hint("This lower curve passes: %s", lower);
+		free(lower);
+	}
+	free(fitted);
+	return STATUS_BAD_INPUT;
+}
+
+int set_curve(struct task_spec *task, const struct origin *at, const char *const *values,
+	      size_t nr_values)
+{
+	struct mgang_refusal why;
+
+	if (!nr_values)
+		return bad_input(at, "the list is empty; a sequential task has [1]");
+	if (nr_values > MGANG_MAX_SPEEDUPS)
+		return bad_input(at, "%zu values are more than the limit of %d", nr_values,
+				 MGANG_MAX_SPEEDUPS);
+
+	task->speedup = xreallocarray(task->speedup, nr_values, sizeof(*task->speedup));
+	task->nr_speedups = nr_values;
+	for (size_t i = 0; i < nr_values; i++)
+		if (unless_problem(at, values[i], parse_speedup(values[i], &task->speedup[i])))
+			return STATUS_BAD_INPUT;
+	if (mgang_plan_check_curve(task->speedup, task->nr_speedups, &why))
+		return bad_curve(task, at, &why);
+	return STATUS_OK;
+}
+
+/* "1,1.5", or "[1, 1.5]" as messages and profiles print it */
+static int read_curve(struct task_spec *task, const struct origin *at, const char *value)
+{
+	bool bracketed = value[0] == '[' && value[strlen(value) - 1] == ']';
+	char *copy = must(strndup(value + bracketed, strlen(value) - 2 * bracketed)), *rest = copy;
+	const char **values = xcalloc(strlen(copy) + 1, sizeof(*values));
+	size_t nr_values = 0;
+	int status;
+
+	while (rest)
+		values[nr_values++] = strsep(&rest, ",");
+	status = set_curve(task, at, values, nr_values);
+	free(values);
+	free(copy);
+	return status;
+}
+
+int set_task_key(struct task_spec *task, const struct origin *at, const char *value)
+{
+	if (!strcmp(at->key, "name"))
+		return read_name(at, value, task->name);
+	if (!strcmp(at->key, "wcet"))
+		return read_duration(at, value, 1, MGANG_MAX_WCET_NS, &task->wcet);
+	if (!strcmp(at->key, "period"))
+		return read_duration(at, value, MGANG_MIN_PERIOD_NS, MGANG_MAX_PERIOD_NS,
+				     &task->period);
+	if (!strcmp(at->key, "speedup"))
+		return read_curve(task, at, value);
+	if (!strcmp(at->key, "threads"))
+		return read_threads(at, value, &task->threads);
+	if (!strcmp(at->key, "jobs")) {
+		task->jobs_given = true;
+		return read_choice(at, value, job_kinds, &task->jobs);
+	}
+	if (!strcmp(at->key, "user")) {
+		free(task->user);
+		task->user = xstrdup(value);
+		return check_word(at, value);
+	}
+	return bad_input(at, "there is no such setting");
+}
+
+static int lacks_key(const struct origin *at, const char *key, const char *example)
+{
+	if (at->path)
+		return bad_input(at, "the key \"%s\" is missing; write, say, \"%s\": \"%s\"", key,
+				 key, example);
+	return bad_input(at, "--%s is missing; write, say, --%s %s", key, key, example);
+}
+
+int finish_task(struct task_spec *task, const struct origin *at)
+{
+	if (!*task->name)
+		return lacks_key(at, "name", "camera");
+	if (!task->wcet)
+		return lacks_key(at, "wcet", "6ms");
+	if (!task->period)
+		return lacks_key(at, "period", "20ms");
+	if (at->path && task->user && !task->command)
+		return bad_input(at, "user: \"%s\" has no command to run", safe_text(task->user).s);
+	if (at->path && task->jobs_given && task->jobs == MGANG_JOBS_NONE && !task->command)
+		return bad_input(at, "jobs: \"none\" needs a command; a synthetic load marks jobs");
+
+	if (!task->jobs_given)
+		task->jobs = task->command || !at->path ? MGANG_JOBS_NONE : MGANG_JOBS_PERIODIC;
+	if (!task->nr_speedups) {
+		task->speedup = xcalloc(1, sizeof(*task->speedup));
+		task->speedup[task->nr_speedups++] = MGANG_UNIT;
+	}
+	return STATUS_OK;
+}
+
+int finish_domain(const struct taskset *set, const unsigned int lines[3])
+{
+	struct mgang_plan_domain domain = {
+		.policy = set->policy,
+		.nr_cpus = set->cpus.nr,
+		.quantum = set->quantum ? set->quantum : MGANG_MAX_QUANTUM_NS,
+		.overhead = set->overhead,
+	};
+	struct origin at = { .path = set->path };
+	struct mgang_refusal why;
+	bool overhead_given = set->given & MGANG_DOMAIN_OVERHEAD;
+
+	/* Options may describe a domain that exists, which has an overhead of its own. */
+	if (!set->path && !overhead_given)
+		domain.overhead = 0;
+	mgang_plan_set_reserve(&domain, &set->reserve);
+	if (!mgang_plan_check_domain(&domain, &why))
+		return STATUS_OK;
+
+	if (set->reserve.given && (why.reason == MGANG_REASON_RESERVE || !overhead_given)) {
+		at.key = "reserve";
+		at.line = lines[0];
+		return bad_input(&at, "%s leaves no room for a task in a quantum of %s",
+				 set->reserve.ppm ? percent_text(set->reserve.ppm).s :
+						    duration_text(set->reserve.ns).s,
+				 duration_text(domain.quantum).s);
+	}
+	at.key = overhead_given ? "overhead" : "quantum";
+	at.line = lines[overhead_given ? 1 : 2];
+	complain_at(&at, "an overhead of %s and the reserve leave no room in a quantum of %s",
+		    duration_text(domain.overhead).s, duration_text(domain.quantum).s);
+	hint("Lengthen the quantum, or state a smaller overhead; \"mgang doctor\" measures it.");
+	return STATUS_BAD_INPUT;
+}

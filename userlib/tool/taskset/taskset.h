@@ -1,0 +1,109 @@
+/* SPDX-License-Identifier: GPL-2.0 OR MIT */
+/* A task set, from a file or from a command's options. */
+#ifndef MGANG_TASKSET_H
+#define MGANG_TASKSET_H
+
+#include <mgang.h>
+
+#include "base/cpus.h"
+#include "plan/plan.h"
+
+/**
+ * struct task_spec - one task of a set
+ * @name: clean UTF-8, and unique in the set
+ * @wcet: C
+ * @period: T
+ * @speedup: the curve, in millionths
+ * @nr_speedups: its length, at least 1 once the task is finished
+ * @threads: members that may hold real-time priority at once, or 0 for the default
+ * @jobs: &enum mgang_jobs. Unless given, a command marks none and a task without
+ *	one is periodic.
+ * @jobs_given: @jobs was named
+ * @command: ends with NULL; itself NULL for a synthetic load
+ * @user: who runs @command, as a name or a number, or NULL
+ */
+struct task_spec {
+	char name[MGANG_NAME_SIZE];
+	__u64 wcet;
+	__u64 period;
+	__u32 *speedup;
+	__u32 nr_speedups;
+	__u32 threads;
+	__u32 jobs;
+	bool jobs_given;
+	char **command;
+	char *user;
+};
+
+/**
+ * struct taskset - tasks, and the domain that they ask for
+ * @path: the file, for messages, or NULL
+ * @given: MGANG_DOMAIN_* bits of what was named; the rest hold defaults
+ * @cpus: for a count, CPUs 0 to n - 1 until taskset_pick_cpus()
+ * @cpus_counted: the file gave a count
+ * @policy: &enum mgang_policy
+ * @quantum: 0 unless given; a verdict holds the chosen one
+ * @longest_quantum: the most that may be chosen
+ * @reserve: as given
+ * @overhead: time lost at the start of each slot
+ * @tasks: in the order of the file
+ * @nr_tasks: length of @tasks
+ */
+struct taskset {
+	const char *path;
+	__u32 given;
+	struct cpu_list cpus;
+	bool cpus_counted;
+	__u32 policy;
+	__u64 quantum;
+	__u64 longest_quantum;
+	struct mgang_plan_reserve reserve;
+	__u64 overhead;
+	struct task_spec *tasks;
+	__u32 nr_tasks;
+};
+
+/*
+ * Functions that return int give STATUS_OK, or complain and give the exit status.
+ * A set that fails to be read holds nothing that needs freeing.
+ */
+
+/* Reads and checks a file; "-" is standard input. */
+int taskset_read(struct taskset *set, const char *path);
+/* The same for bytes in memory, which @path names in messages. */
+int taskset_parse(struct taskset *set, const char *path, const char *bytes, size_t size);
+void taskset_free(struct taskset *set);
+
+/*
+ * To build a set from options: taskset_init(), taskset_add_task(), the two
+ * *_option() functions in any order, and taskset_finish(), which makes the checks
+ * that a file gets. Such a set's quantum is at most MGANG_OPEN_QUANTUM_NS unless
+ * given, and its CPUs are the online ones. The set owns, and frees, all that its
+ * tasks point to.
+ */
+void taskset_init(struct taskset *set);
+/* The pointer lasts until the next task is added. */
+struct task_spec *taskset_add_task(struct taskset *set);
+/* @key: cpus, policy, quantum, reserve or overhead */
+int taskset_option(struct taskset *set, const char *key, const char *value);
+/* @key: name, wcet, period, speedup ("1,1.5"), threads, jobs or user */
+int task_option(struct task_spec *task, const char *key, const char *value);
+/* Copies @argv, and names a task that has no name yet after its program. */
+void task_set_command(struct task_spec *task, char *const *argv);
+/* Names the task after the last part of a path, cut and cleaned as need be. */
+void task_name_after(struct task_spec *task, const char *program);
+int taskset_finish(struct taskset *set);
+
+/*
+ * For running: turns a count into the highest online CPUs, and checks that listed
+ * ones are online. STATUS_NOT_READY if the machine lacks them.
+ */
+int taskset_pick_cpus(struct taskset *set);
+
+/* The task as the library takes it, with no flags. It points into @task. */
+struct mgang_task_spec task_to_admit(const struct task_spec *task);
+
+/* "none", "periodic" or "sporadic"; NULL past the last. */
+const char *jobs_name(__u32 jobs);
+
+#endif
