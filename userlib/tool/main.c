@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
+/* The table of commands, and the choice among them. */
 #include <errno.h>
 #include <stdio.h>
 #include <string.h>

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
+/* Searches for changes that get a refused set admitted. */
 #include <stdlib.h>
 
 #include "advice.h"

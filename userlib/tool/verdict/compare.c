@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
+/* Plans a set under every policy, and counts its preemptions and migrations. */
 #include <stdlib.h>
 
 #include "base/units.h"

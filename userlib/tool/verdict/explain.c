@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
+/* Puts a refusal into words. */
 #include <stdlib.h>
 
 #include "advice.h"

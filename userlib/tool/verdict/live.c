@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
+/* Reads the state of the running domain. */
 #include "live.h"
 
 int live_open(struct live *live)

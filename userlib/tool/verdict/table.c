@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
+/* Draws a table in characters, or writes it as JSON. */
 #include <string.h>
 
 #include "base/units.h"

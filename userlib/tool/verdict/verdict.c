@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
+/* Reaches the paper's verdict in rationals, and the machine's with the module's planner. */
 #include <gmp.h>
 #include <stdlib.h>
 

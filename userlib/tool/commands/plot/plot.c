@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-/* mgang plot */
+/* mgang plot: a task set or a trace, as SVG. */
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>

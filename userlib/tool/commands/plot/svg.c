@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
+/* Writes SVG: text, boxes, lanes and axes. */
 #include <math.h>
 #include <stdarg.h>
 #include <stdlib.h>
