@@ -40,22 +40,77 @@ once() {
 	exec {lock}>&-
 }
 
-# unpack FOLDER PACKAGE...
+# mirror LABEL DEFAULT: where this machine's apt gets the Debian archive of that label.
+mirror() {
+	# shellcheck disable=SC2016 # apt's own variable
+	apt-get indextargets --format '$(REPO_URI)' "Label: $1" 2>/dev/null |
+		grep -m 1 . || echo "$2"
+}
+
+debian_sources() {
+	local suite=$1 main security
+	local deb='deb [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg]'
+	main=$(mirror Debian http://deb.debian.org/debian)
+	security=$(mirror Debian-Security http://deb.debian.org/debian-security)
+	echo "$deb $main $suite main"
+	case $suite in
+	sid) ;;
+	*-backports) debian_sources "${suite%-backports}" ;;
+	*) echo "$deb $security $suite-security main" ;;
+	esac
+}
+
+# debian SUITE[/ARCH] apt-get|apt-cache [ARG]...
 #
-# Downloads Debian packages and unpacks them. Nothing is installed.
+# Runs apt on a suite of Debian, whatever this machine runs. Its state is in the
+# cache, apart from the system's, and in it no package is installed.
+debian() {
+	local suite=${1%/*} arch=amd64 state options lock
+	[[ $1 != */* ]] || arch=${1#*/}
+	state=$cache/apt/$suite-$arch
+	options=(-c "$top/selftests/vm/apt.conf" -o "Dir::State=$state" -o "Dir::Cache=$state"
+		-o "Dir::Etc::SourceList=$state/sources.list" -o "Dir::Etc::SourceParts=$state/none"
+		-o "Dir::Etc::PreferencesParts=$state/none" -o "APT::Sandbox::User=$(id -un)"
+		-o "APT::Architecture=$arch" -o "APT::Architectures=$arch")
+	[[ $suite != *-backports ]] || options+=(-o "APT::Default-Release=$suite")
+
+	mkdir -p "$state"/{lists/partial,none}
+	exec {lock}>"$state.lock"
+	flock "$lock"
+	if [[ ! $(find "$state" -maxdepth 1 -name updated -mmin -360) ]]; then
+		say "reading the list of Debian's packages for $suite on $arch"
+		debian_sources "$suite" >"$state/sources.list"
+		apt-get -qq "${options[@]}" --error-on=any update >&2 ||
+			die "cannot read that list from the sources in $state/sources.list"
+		touch "$state/updated"
+	fi
+	exec {lock}>&-
+	LC_ALL=C "$2" "${options[@]}" "${@:3}"
+}
+
+# unpack [--from SUITE[/ARCH] [--with-depends]] FOLDER PACKAGE...
+#
+# Downloads packages, by default from this machine's own sources, and unpacks
+# them. Nothing is installed.
 unpack() {
-	local folder=$1 deb
+	local apt=(apt-get -o Acquire::Retries=3 -o "APT::Sandbox::User=$(id -un)")
+	local verb=(download) from='' folder
+	if [[ $1 == --from ]]; then
+		from=" from $2"
+		apt=(debian "$2" apt-get)
+		shift 2
+	fi
+	if [[ $1 == --with-depends ]]; then
+		verb=(install -y --download-only --no-install-recommends
+			-o "Dir::Cache::Archives=$(realpath -m "$2")/.debs")
+		shift
+	fi
+	folder=$1
 	shift
-	command -v apt-get >/dev/null ||
-		die "the guest is made of Debian 12 packages ($*), and apt-get is missing"
-	say "downloading $*"
-	mkdir -p "$folder/.debs"
-	(cd "$folder/.debs" &&
-		apt-get -qq -o Acquire::Retries=3 -o APT::Sandbox::User="$(id -un)" \
-			download "$@" >&2) ||
-		die "cannot download $*: run 'apt-get update' as root and try again"
-	for deb in "$folder"/.debs/*.deb; do
-		dpkg-deb -x "$deb" "$folder"
-	done
+	say "downloading $*$from"
+	mkdir -p "$folder/.debs/partial"
+	(cd "$folder/.debs" && "${apt[@]}" -qq "${verb[@]}" "$@" >&2) ||
+		die "cannot download $*${from:-: run \'apt-get update\' as root and try again}"
+	printf '%s\0' "$folder"/.debs/*.deb | xargs -0 -I {} dpkg-deb -x {} "$folder"
 	rm -r "$folder/.debs"
 }
