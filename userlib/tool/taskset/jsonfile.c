@@ -39,7 +39,7 @@ struct text fold_key(const char *key)
 	while (length && text.s[length - 1] == ' ')
 		text.s[--length] = '\0';
 	for (size_t i = 0; i < length; i++)
-		text.s[i] = tolower((unsigned char)text.s[i]);
+		text.s[i] = text.s[i] == '_' ? '-' : tolower((unsigned char)text.s[i]);
 	return text;
 }
 
@@ -91,11 +91,11 @@ static int count_mark(struct scan *scan, struct sizes *sizes)
 	}
 	if ((mark == '}' || mark == ']') && sizes->depth)
 		sizes->depth--;
-	/* The set is an object too, and a task has two lists at most. */
+	/* The set is an object too, and a task has four lists at most. */
 	if (mark == '{' && ++sizes->objects > MGANG_MAX_TASKS + 1)
 		return scan_error(scan, "tasks: there are more than the limit of %d",
 				  MGANG_MAX_TASKS);
-	if (mark == '[' && ++sizes->lists > 2 * MGANG_MAX_TASKS + 2)
+	if (mark == '[' && ++sizes->lists > 4 * MGANG_MAX_TASKS + 2)
 		return scan_error(scan, "there are more lists than %d tasks can have",
 				  MGANG_MAX_TASKS);
 	if (mark == ',' && ++sizes->commas[sizes->depth] > MAX_ENTRIES)

@@ -17,7 +17,7 @@ struct json_object *jsonfile_parse(const char *name, char *text);
 /* The line of @key in @object, or with NULL that of its opening brace. */
 unsigned int jsonfile_line(struct json_object *object, const char *key);
 
-/* @key in lower case, without the spaces around it. */
+/* @key in lower case, with - for _, and without the spaces around it. */
 struct text fold_key(const char *key);
 
 #endif

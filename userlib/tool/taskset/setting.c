@@ -1,13 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
+/* Checks the value of each key, and then the keys against each other. */
+#include <limits.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/units.h"
 #include "curve.h"
+#include "jsonfile.h"
 #include "setting.h"
 
 #define MAX_POLICIES 32
+#define THREAD_NAME_LENGTH 15
 
 static const char *const job_kinds[] = {
 	[MGANG_JOBS_NONE] = "none",
@@ -19,6 +23,16 @@ static const char *const job_kinds[] = {
 const char *jobs_name(__u32 jobs)
 {
 	return jobs < ARRAY_SIZE(job_kinds) ? job_kinds[jobs] : NULL;
+}
+
+struct origin origin_of(const struct origin *at, const char *key)
+{
+	struct origin other = *at;
+
+	other.key = key;
+	if (at->object && jsonfile_line(at->object, key))
+		other.line = jsonfile_line(at->object, key);
+	return other;
 }
 
 void complain_at(const struct origin *at, const char *format, ...)
@@ -164,12 +178,45 @@ static int read_name(const struct origin *at, const char *value, char *name)
 	return STATUS_OK;
 }
 
-static int read_threads(const struct origin *at, const char *value, __u32 *threads)
+static int read_count(const struct origin *at, const char *value, __u32 most, __u32 *count)
 {
-	if (unless_problem(at, value, parse_count(value, threads)))
+	if (unless_problem(at, value, parse_count(value, count)))
 		return STATUS_BAD_INPUT;
-	if (!*threads || *threads > MGANG_MAX_THREADS)
-		return bad_value(at, value, "is outside the range of 1 to %d", MGANG_MAX_THREADS);
+	if (!*count || *count > most)
+		return bad_value(at, value, "is outside the range of 1 to %u", most);
+	return STATUS_OK;
+}
+
+static int read_id(const struct origin *at, const char *value, const char *kind, pid_t *id)
+{
+	__u32 number;
+
+	if (parse_count(value, &number) || !number || number > INT_MAX)
+		return bad_value(at, value, "is not a %s ID", kind);
+	*id = number;
+	return STATUS_OK;
+}
+
+static int add_thread_id(struct task_spec *task, const struct origin *at, const char *value)
+{
+	task->thread_ids = xreallocarray(task->thread_ids, task->nr_thread_ids + 1, sizeof(pid_t));
+	return read_id(at, value, "thread", &task->thread_ids[task->nr_thread_ids++]);
+}
+
+static int add_thread_name(struct task_spec *task, const struct origin *at, const char *value)
+{
+	size_t count = 0;
+
+	if (check_word(at, value))
+		return STATUS_BAD_INPUT;
+	if (strlen(value) > THREAD_NAME_LENGTH && !strpbrk(value, "*[\\"))
+		return bad_value(at, value, "can never match: Linux keeps %d bytes of a name",
+				 THREAD_NAME_LENGTH);
+	while (task->thread_names && task->thread_names[count])
+		count++;
+	task->thread_names = xreallocarray(task->thread_names, count + 2, sizeof(char *));
+	task->thread_names[count] = xstrdup(value);
+	task->thread_names[count + 1] = NULL;
 	return STATUS_OK;
 }
 
@@ -204,8 +251,6 @@ static int bad_curve(const struct task_spec *task, const struct origin *at,
 int set_curve(struct task_spec *task, const struct origin *at, const char *const *values,
 	      size_t nr_values)
 {
-	struct mgang_refusal why;
-
 	if (!nr_values)
 		return bad_input(at, "the list is empty; a sequential task has [1]");
 	if (nr_values > MGANG_MAX_SPEEDUPS)
@@ -217,8 +262,7 @@ int set_curve(struct task_spec *task, const struct origin *at, const char *const
 	for (size_t i = 0; i < nr_values; i++)
 		if (unless_problem(at, values[i], parse_speedup(values[i], &task->speedup[i])))
 			return STATUS_BAD_INPUT;
-	if (mgang_plan_check_curve(task->speedup, task->nr_speedups, &why))
-		return bad_curve(task, at, &why);
+	task->speedup_given = true;
 	return STATUS_OK;
 }
 
@@ -251,7 +295,20 @@ int set_task_key(struct task_spec *task, const struct origin *at, const char *va
 	if (!strcmp(at->key, "speedup"))
 		return read_curve(task, at, value);
 	if (!strcmp(at->key, "threads"))
-		return read_threads(at, value, &task->threads);
+		return read_count(at, value, MGANG_MAX_THREADS, &task->threads);
+	if (!strcmp(at->key, "deadline"))
+		return read_duration(at, value, MGANG_MIN_PERIOD_NS, MGANG_MAX_PERIOD_NS,
+				     &task->deadline);
+	if (!strcmp(at->key, "width"))
+		return read_count(at, value, MGANG_MAX_CPUS, &task->width);
+	if (!strcmp(at->key, "pid"))
+		return read_id(at, value, "process", &task->pid);
+	if (!strcmp(at->key, "process-of"))
+		return read_name(at, value, task->process_of);
+	if (!strcmp(at->key, "thread-name"))
+		return add_thread_name(task, at, value);
+	if (!strcmp(at->key, "thread-id"))
+		return add_thread_id(task, at, value);
 	if (!strcmp(at->key, "jobs")) {
 		task->jobs_given = true;
 		return read_choice(at, value, job_kinds, &task->jobs);
@@ -272,6 +329,62 @@ static int lacks_key(const struct origin *at, const char *key, const char *examp
 	return bad_input(at, "--%s is missing; write, say, --%s %s", key, key, example);
 }
 
+#define bad_key(at, name, ...)                             \
+	({                                                 \
+		struct origin there = origin_of(at, name); \
+		bad_input(&there, __VA_ARGS__);            \
+	})
+
+static int finish_curve(struct task_spec *task, const struct origin *whole)
+{
+	struct origin at = origin_of(whole, "speedup");
+	struct mgang_refusal why;
+
+	if (!task->nr_speedups) {
+		task->speedup = xcalloc(1, sizeof(*task->speedup));
+		task->speedup[task->nr_speedups++] = MGANG_UNIT;
+	}
+	if (!task->width && mgang_plan_check_curve(task->speedup, task->nr_speedups, &why))
+		return bad_curve(task, &at, &why);
+	if (!task->width || !task->speedup_given)
+		return STATUS_OK;
+	if (task->nr_speedups < task->width)
+		return bad_input(&at, "it ends at %u CPU%s, and the width is %u", task->nr_speedups,
+				 plural(task->nr_speedups), task->width);
+	if (!task->speedup[task->width - 1] || rigid_time(task) > MGANG_MAX_WCET_NS)
+		return bad_input(&at, "at %s on %u CPU%s, a job never ends",
+				 millionths_text(task->speedup[task->width - 1]).s, task->width,
+				 plural(task->width));
+	return STATUS_OK;
+}
+
+static int check_members(const struct task_spec *task, const struct origin *at)
+{
+	if (task->nr_thread_ids && !task->pid)
+		return bad_key(at, "thread-id", "it needs %s, the process that has the thread",
+			       at->path ? "\"pid\"" : "--pid");
+	if (task->thread_names && task_is_synthetic(task))
+		return bad_key(at, "thread-name", "it needs a command, a pid or \"process-of\"");
+	if (*task->process_of && !task->thread_names)
+		return bad_key(at, "process-of", "it needs \"thread-name\", to say which threads");
+	return STATUS_OK;
+}
+
+/* A command line has its own words for these faults. */
+static int check_program(const struct task_spec *task, const struct origin *at)
+{
+	if (!!task->command + !!task->pid + !!*task->process_of > 1)
+		return bad_input(at, "give only one of \"command\", \"pid\" and \"process-of\"");
+	if (task->user && !task->command)
+		return bad_input(at, "user: \"%s\" has no command to run", safe_text(task->user).s);
+	if (task->jobs_given && task->jobs == MGANG_JOBS_NONE && task_is_synthetic(task))
+		return bad_input(at, "jobs: \"none\" needs a command; a synthetic load marks jobs");
+	if (task->jobs != MGANG_JOBS_NONE && !task->command && !task_is_synthetic(task))
+		return bad_key(at, "jobs",
+			       "only a task's own command is handed the means to mark them");
+	return STATUS_OK;
+}
+
 int finish_task(struct task_spec *task, const struct origin *at)
 {
 	if (!*task->name)
@@ -280,21 +393,18 @@ int finish_task(struct task_spec *task, const struct origin *at)
 		return lacks_key(at, "wcet", "6ms");
 	if (!task->period)
 		return lacks_key(at, "period", "20ms");
-	if (at->path && task->user && !task->command)
-		return bad_input(at, "user: \"%s\" has no command to run", safe_text(task->user).s);
-	if (at->path && task->jobs_given && task->jobs == MGANG_JOBS_NONE && !task->command)
-		return bad_input(at, "jobs: \"none\" needs a command; a synthetic load marks jobs");
+	if (task->deadline > task->period)
+		return bad_key(at, "deadline", "%s is longer than the period of %s",
+			       duration_text(task->deadline).s, duration_text(task->period).s);
+	if (check_members(task, at) || (at->path && check_program(task, at)))
+		return STATUS_BAD_INPUT;
 
-	if (!task->jobs_given)
-		task->jobs = task->command || !at->path ? MGANG_JOBS_NONE : MGANG_JOBS_PERIODIC;
-	if (!task->nr_speedups) {
-		task->speedup = xcalloc(1, sizeof(*task->speedup));
-		task->speedup[task->nr_speedups++] = MGANG_UNIT;
-	}
-	return STATUS_OK;
+	if (!task->jobs_given && at->path)
+		task->jobs = task_is_synthetic(task) ? MGANG_JOBS_PERIODIC : MGANG_JOBS_NONE;
+	return finish_curve(task, at);
 }
 
-int finish_domain(const struct taskset *set, const unsigned int lines[3])
+int finish_domain(const struct taskset *set, const struct origin *whole)
 {
 	struct mgang_plan_domain domain = {
 		.policy = set->policy,
@@ -302,7 +412,7 @@ int finish_domain(const struct taskset *set, const unsigned int lines[3])
 		.quantum = set->quantum ? set->quantum : MGANG_MAX_QUANTUM_NS,
 		.overhead = set->overhead,
 	};
-	struct origin at = { .path = set->path };
+	struct origin at;
 	struct mgang_refusal why;
 	bool overhead_given = set->given & MGANG_DOMAIN_OVERHEAD;
 
@@ -314,15 +424,13 @@ int finish_domain(const struct taskset *set, const unsigned int lines[3])
 		return STATUS_OK;
 
 	if (set->reserve.given && (why.reason == MGANG_REASON_RESERVE || !overhead_given)) {
-		at.key = "reserve";
-		at.line = lines[0];
+		at = origin_of(whole, "reserve");
 		return bad_input(&at, "%s leaves no room for a task in a quantum of %s",
 				 set->reserve.ppm ? percent_text(set->reserve.ppm).s :
 						    duration_text(set->reserve.ns).s,
 				 duration_text(domain.quantum).s);
 	}
-	at.key = overhead_given ? "overhead" : "quantum";
-	at.line = lines[overhead_given ? 1 : 2];
+	at = origin_of(whole, overhead_given ? "overhead" : "quantum");
 	complain_at(&at, "an overhead of %s and the reserve leave no room in a quantum of %s",
 		    duration_text(domain.overhead).s, duration_text(domain.quantum).s);
 	hint("Lengthen the quantum, or state a smaller overhead; \"mgang doctor\" measures it.");

@@ -12,13 +12,18 @@
  * @line: in the file
  * @task: its name, or NULL
  * @key: without the dashes of an option
+ * @object: the part of the file that holds @key, or NULL
  */
 struct origin {
 	const char *path;
 	unsigned int line;
 	const char *task;
 	const char *key;
+	struct json_object *object;
 };
+
+/* The origin of another key of the same task or set. */
+struct origin origin_of(const struct origin *at, const char *key);
 
 /* Complains as 'FILE:LINE: task "NAME": KEY: ...' or '--KEY: ...'. */
 __printf(2, 3) void complain_at(const struct origin *at, const char *format, ...);
@@ -34,7 +39,6 @@ void task_copy_command(struct task_spec *task, const char *const *argv);
 
 /* Each makes the checks that involve several keys, and fills in the defaults. */
 int finish_task(struct task_spec *task, const struct origin *at);
-/* @lines: those of the keys "reserve", "overhead" and "quantum" */
-int finish_domain(const struct taskset *set, const unsigned int lines[3]);
+int finish_domain(const struct taskset *set, const struct origin *whole);
 
 #endif

@@ -13,7 +13,8 @@ static const char *const set_keys[] = {
 };
 
 static const char *const task_keys[] = {
-	"name", "wcet", "period", "speedup", "threads", "jobs", "command", "user", NULL,
+	"name",	   "wcet", "period", "deadline",   "width",	  "speedup",   "threads", "jobs",
+	"command", "user", "pid",    "process-of", "thread-name", "thread-id", NULL,
 };
 
 /* What the paper, rt-app and SCHED_DEADLINE call things, which no spelling check finds. */
@@ -24,7 +25,7 @@ static const struct {
 	{ "c", "wcet" },	  { "runtime", "wcet" },
 	{ "dl-runtime", "wcet" }, { "run", "wcet" },
 	{ "budget", "wcet" },	  { "t", "period" },
-	{ "deadline", "period" }, { "dl-deadline", "period" },
+	{ "d", "deadline" },	  { "dl-deadline", "deadline" },
 	{ "gamma", "speedup" },	  { "curve", "speedup" },
 	{ "cmd", "command" },	  { "argv", "command" },
 	{ "id", "name" },	  { "m", "cpus" },
@@ -142,6 +143,19 @@ static int read_command(struct task_spec *task, const struct origin *at, struct 
 	return status;
 }
 
+static int read_each(struct task_spec *task, const struct origin *at, struct json_object *list)
+{
+	const char **values = scalars(at, list, "a list");
+	int status = values ? STATUS_OK : STATUS_BAD_INPUT;
+
+	if (!status && !values[0])
+		status = bad_input(at, "the list is empty");
+	for (size_t i = 0; !status && values[i]; i++)
+		status = set_task_key(task, at, values[i]);
+	free(values);
+	return status;
+}
+
 static int read_task_key(struct task_spec *task, const struct origin *at, struct json_object *value)
 {
 	const char *string;
@@ -150,6 +164,9 @@ static int read_task_key(struct task_spec *task, const struct origin *at, struct
 		return read_speedup(task, at, value);
 	if (!strcmp(at->key, "command"))
 		return read_command(task, at, value);
+	if (!strncmp(at->key, "thread-", strlen("thread-")) &&
+	    json_object_is_type(value, json_type_array))
+		return read_each(task, at, value);
 	string = scalar(at, value);
 	return string ? set_task_key(task, at, string) : STATUS_BAD_INPUT;
 }
@@ -193,7 +210,7 @@ static int read_name(struct task_spec *task, struct origin *at, struct json_obje
 static int read_task(struct taskset *set, struct json_object *object, struct json_object *names)
 {
 	struct task_spec *task = taskset_add_task(set);
-	struct origin at = { .path = set->path };
+	struct origin at = { .path = set->path, .object = object };
 
 	/* The name comes first, so that every other message can give it. */
 	if (read_name(task, &at, object, names))
@@ -209,6 +226,24 @@ static int read_task(struct taskset *set, struct json_object *object, struct jso
 	at.line = jsonfile_line(object, NULL);
 	at.key = NULL;
 	return finish_task(task, &at);
+}
+
+static int check_process_of(const struct taskset *set, const struct task_spec *task,
+			    struct json_object *object)
+{
+	const struct task_spec *other = taskset_find(set, task->process_of);
+	struct origin at = { set->path, jsonfile_line(object, "process-of"), task->name,
+			     "process-of", object };
+
+	if (!other)
+		return bad_input(&at, "there is no task \"%s\"", task->process_of);
+	if (!other->command)
+		return bad_input(&at, "task \"%s\" has no command", other->name);
+	if (!other->thread_names)
+		return bad_input(&at,
+				 "task \"%s\" takes every thread; give it a \"thread-name\" too",
+				 other->name);
+	return STATUS_OK;
 }
 
 static int read_tasks(struct taskset *set, const struct origin *at, struct json_object *list)
@@ -230,6 +265,10 @@ static int read_tasks(struct taskset *set, const struct origin *at, struct json_
 		else
 			status = wrong_type(at, task, "a task, in { }");
 	}
+	for (__u32 i = 0; !status && i < set->nr_tasks; i++)
+		if (*set->tasks[i].process_of)
+			status = check_process_of(set, &set->tasks[i],
+						  json_object_array_get_idx(list, i));
 	json_object_put(names);
 	return status;
 }
@@ -293,12 +332,7 @@ static int read_set_key(struct taskset *set, const struct origin *at, struct jso
 
 static int read_set(struct taskset *set, struct json_object *root)
 {
-	const unsigned int lines[] = {
-		jsonfile_line(root, "reserve"),
-		jsonfile_line(root, "overhead"),
-		jsonfile_line(root, "quantum"),
-	};
-	struct origin at = { .path = set->path };
+	struct origin at = { .path = set->path, .object = root };
 
 	json_object_object_foreach(root, key, value) {
 		if (locate(&at, root, key, set_keys))
@@ -314,7 +348,7 @@ static int read_set(struct taskset *set, struct json_object *root)
 	if (!(set->given & MGANG_DOMAIN_CPUS))
 		return bad_input(&at,
 				 "the key \"cpus\" is missing; give a count, or a list as \"1-3\"");
-	return finish_domain(set, lines);
+	return finish_domain(set, &at);
 }
 
 int taskset_parse(struct taskset *set, const char *path, const char *bytes, size_t size)

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
+/* A task set in memory: building it, asking about it, and handing it to the library. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -13,17 +14,19 @@ void taskset_init(struct taskset *set)
 	};
 }
 
-static void free_command(struct task_spec *task)
+static void free_words(char **words)
 {
-	for (char **word = task->command; word && *word; word++)
+	for (char **word = words; word && *word; word++)
 		free(*word);
-	free(task->command);
+	free(words);
 }
 
 void taskset_free(struct taskset *set)
 {
 	for (__u32 i = 0; i < set->nr_tasks; i++) {
-		free_command(&set->tasks[i]);
+		free_words(set->tasks[i].command);
+		free_words(set->tasks[i].thread_names);
+		free(set->tasks[i].thread_ids);
 		free(set->tasks[i].speedup);
 		free(set->tasks[i].user);
 	}
@@ -76,7 +79,7 @@ void task_copy_command(struct task_spec *task, const char *const *argv)
 
 	while (argv[count])
 		count++;
-	free_command(task);
+	free_words(task->command);
 	task->command = xcalloc(count + 1, sizeof(*task->command));
 	for (size_t i = 0; i < count; i++)
 		task->command[i] = xstrdup(argv[i]);
@@ -91,14 +94,12 @@ void task_set_command(struct task_spec *task, char *const *argv)
 
 int taskset_finish(struct taskset *set)
 {
-	static const unsigned int no_lines[3];
-
 	for (__u32 i = 0; i < set->nr_tasks; i++)
 		if (finish_task(&set->tasks[i], &(struct origin){}))
 			return STATUS_BAD_INPUT;
 	if (!(set->given & MGANG_DOMAIN_CPUS))
 		online_cpus(&set->cpus);
-	return finish_domain(set, no_lines);
+	return finish_domain(set, &(struct origin){ .path = set->path });
 }
 
 int taskset_pick_cpus(struct taskset *set)
@@ -119,6 +120,39 @@ int taskset_pick_cpus(struct taskset *set)
 			return fail(STATUS_NOT_READY, "CPU %u is not online; this machine has %s",
 				    set->cpus.cpu[i], cpu_list_text(&online).s);
 	return STATUS_OK;
+}
+
+__u64 task_deadline(const struct task_spec *task)
+{
+	return task->deadline ? task->deadline : task->period;
+}
+
+__u64 rigid_time(const struct task_spec *task)
+{
+	__u64 speedup = task->speedup_given ? task->speedup[task->width - 1] : MGANG_UNIT;
+	__u64 whole = task->wcet / speedup;
+
+	if (whole > MGANG_MAX_WCET_NS / MGANG_UNIT)
+		return MGANG_MAX_WCET_NS + 1;
+	return whole * MGANG_UNIT + mgang_div_up(task->wcet % speedup * MGANG_UNIT, speedup);
+}
+
+bool task_is_synthetic(const struct task_spec *task)
+{
+	return !task->command && !task->pid && !*task->process_of;
+}
+
+bool task_chooses_threads(const struct task_spec *task)
+{
+	return task->thread_names || task->nr_thread_ids;
+}
+
+struct task_spec *taskset_find(const struct taskset *set, const char *name)
+{
+	for (__u32 i = 0; i < set->nr_tasks; i++)
+		if (!strcmp(set->tasks[i].name, name))
+			return &set->tasks[i];
+	return NULL;
 }
 
 struct mgang_task_spec task_to_admit(const struct task_spec *task)

@@ -11,28 +11,47 @@
 /**
  * struct task_spec - one task of a set
  * @name: clean UTF-8, and unique in the set
- * @wcet: C
+ * @wcet: C, as it was written; for a rigid task see rigid_time()
  * @period: T
- * @speedup: the curve, in millionths
+ * @deadline: D, or 0 for the period; see task_deadline()
+ * @width: the CPUs of a rigid gang, or 0 for a malleable or sequential task
+ * @speedup: the curve, in millionths. A rigid task's need not be concave, and has
+ *	at least @width values if it was given.
  * @nr_speedups: its length, at least 1 once the task is finished
+ * @speedup_given: @speedup was named
  * @threads: members that may hold real-time priority at once, or 0 for the default
- * @jobs: &enum mgang_jobs. Unless given, a command marks none and a task without
- *	one is periodic.
+ * @jobs: &enum mgang_jobs. Unless given, a program marks none and a synthetic load
+ *	is periodic.
  * @jobs_given: @jobs was named
- * @command: ends with NULL; itself NULL for a synthetic load
+ * @command: the program to start, which ends with NULL; or NULL
  * @user: who runs @command, as a name or a number, or NULL
+ * @pid: a running process to attach instead, or 0
+ * @process_of: or the name of the task whose @command holds this task's threads too
+ * @thread_names: shell patterns, which end with NULL; or NULL
+ * @thread_ids: threads of @pid
+ * @nr_thread_ids: length of @thread_ids
+ *
+ * With @thread_names or @thread_ids, only the threads that match one are members.
  */
 struct task_spec {
 	char name[MGANG_NAME_SIZE];
 	__u64 wcet;
 	__u64 period;
+	__u64 deadline;
+	__u32 width;
 	__u32 *speedup;
 	__u32 nr_speedups;
+	bool speedup_given;
 	__u32 threads;
 	__u32 jobs;
 	bool jobs_given;
 	char **command;
 	char *user;
+	pid_t pid;
+	char process_of[MGANG_NAME_SIZE];
+	char **thread_names;
+	pid_t *thread_ids;
+	__u32 nr_thread_ids;
 };
 
 /**
@@ -86,7 +105,10 @@ void taskset_init(struct taskset *set);
 struct task_spec *taskset_add_task(struct taskset *set);
 /* @key: cpus, policy, quantum, reserve or overhead */
 int taskset_option(struct taskset *set, const char *key, const char *value);
-/* @key: name, wcet, period, speedup ("1,1.5"), threads, jobs or user */
+/*
+ * @key: name, wcet, period, deadline, width, speedup ("1,1.5"), threads, jobs, user or
+ * pid; or thread-name or thread-id, each of which adds to a list
+ */
 int task_option(struct task_spec *task, const char *key, const char *value);
 /* Copies @argv, and names a task that has no name yet after its program. */
 void task_set_command(struct task_spec *task, char *const *argv);
@@ -99,6 +121,17 @@ int taskset_finish(struct taskset *set);
  * ones are online. STATUS_NOT_READY if the machine lacks them.
  */
 int taskset_pick_cpus(struct taskset *set);
+
+/* D, which is the period unless it was given. */
+__u64 task_deadline(const struct task_spec *task);
+/* The elapsed time of a rigid task's job on its CPUs, rounded up. */
+__u64 rigid_time(const struct task_spec *task);
+/* It has no program: no command, pid or process_of. */
+bool task_is_synthetic(const struct task_spec *task);
+/* Only some threads of its program are members. */
+bool task_chooses_threads(const struct task_spec *task);
+/* The task of that name, or NULL. */
+struct task_spec *taskset_find(const struct taskset *set, const char *name);
 
 /* The task as the library takes it, with no flags. It points into @task. */
 struct mgang_task_spec task_to_admit(const struct task_spec *task);
