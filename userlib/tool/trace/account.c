@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* What a task gets, and whether that is its due. */
-#include "analysis.h"
+#include "account.h"
 #include "plan/plan.h"
 
 static __u32 rate(const struct traced_task *task)
@@ -42,28 +42,27 @@ static void judge(struct traced_task *task, __u64 supply, __u64 start, bool due,
 	};
 }
 
-static void charge(struct analysis *analysis, struct traced_task *task,
-		   const struct traced_cpu *cpu, const struct turn *turn, __u64 start, __u64 end)
+static void charge(struct traced_task *task, const struct traced_cpu *cpu, const struct turn *turn,
+		   __u64 start, __u64 end, __u64 now)
 {
-	struct observer *observer = analysis->observer;
+	struct observer *observer = task->observer;
 
 	task->stolen += end - start;
-	thieves_charge(&task->thieves, turn->tid, turn->name, end - start,
-		       analysis->now / task->period);
+	thieves_charge(&task->thieves, turn->tid, turn->name, end - start, now / task->period);
 	if (observer && observer->theft)
 		observer->theft(observer, cpu, turn->name, start, end);
 }
 
-static void charge_thieves(struct analysis *analysis, struct traced_task *task, __u64 time)
+static void charge_thieves(struct traced_task *task, __u64 time, __u64 now)
 {
 	struct traced_cpu *cpu;
 
 	for (cpu = LIST_FIRST(&task->cpus); cpu; cpu = LIST_NEXT(cpu, link))
 		if (cpu->foreign)
-			charge(analysis, task, cpu, past_turn(cpu, 0), task->settled, time);
+			charge(task, cpu, past_turn(cpu, 0), task->settled, time, now);
 }
 
-static void settle_until(struct analysis *analysis, struct traced_task *task, __u64 time)
+static void settle_until(struct traced_task *task, __u64 time, __u64 now)
 {
 	struct window *window = &task->window;
 	bool measured = window->measured;
@@ -73,7 +72,7 @@ static void settle_until(struct analysis *analysis, struct traced_task *task, __
 		return;
 	task->granted += (time - task->settled) * task->nr_owned;
 	if (task->nr_waiting && task->nr_foreign)
-		charge_thieves(analysis, task, time);
+		charge_thieves(task, time, now);
 	task->settled = time;
 	if (!task->active)
 		return;
@@ -85,23 +84,22 @@ static void settle_until(struct analysis *analysis, struct traced_task *task, __
 		      culprit(task, window->least_start + task->period));
 }
 
-void account_settle(struct analysis *analysis, struct traced_task *task)
+void account_settle(struct traced_task *task, __u64 now)
 {
 	struct traced_job *job = &task->job;
 
 	/* A deadline is a period after the release, so the window then holds the job's supply. */
 	if (task->active && job->number && job->release >= task->window.from &&
-	    task->settled < job->deadline && job->deadline <= analysis->now) {
-		settle_until(analysis, task, job->deadline);
+	    task->settled < job->deadline && job->deadline <= now) {
+		settle_until(task, job->deadline, now);
 		job->supply = task->window.sum;
 		job->measured = true;
 		task->job_culprit = culprit(task, job->deadline);
 	}
-	settle_until(analysis, task, analysis->now);
+	settle_until(task, now, now);
 }
 
-void account_late_grant(struct analysis *analysis, struct traced_task *task, struct traced_cpu *cpu,
-			__u64 planned)
+void account_late_grant(struct traced_task *task, struct traced_cpu *cpu, __u64 planned, __u64 now)
 {
 	struct worst_window *worst = &task->worst;
 	size_t age = 0;
@@ -111,10 +109,10 @@ void account_late_grant(struct analysis *analysis, struct traced_task *task, str
 	for (size_t left = cpu->nr_turns ? age + 1 : 0; left; left--) {
 		const struct turn *turn = past_turn(cpu, left - 1);
 		__u64 start = max_u64(turn->start, planned);
-		__u64 end = left > 1 ? past_turn(cpu, left - 2)->start : analysis->now;
+		__u64 end = left > 1 ? past_turn(cpu, left - 2)->start : now;
 
 		if (start < end)
-			charge(analysis, task, cpu, turn, start, end);
+			charge(task, cpu, turn, start, end, now);
 	}
 
 	/* Windows that ended during the wait were judged without knowing its cause. */
@@ -124,9 +122,9 @@ void account_late_grant(struct analysis *analysis, struct traced_task *task, str
 		task->job_culprit = culprit(task, task->job.deadline);
 }
 
-void account_close_job(struct analysis *analysis, struct traced_task *task)
+void account_close_job(struct traced_task *task)
 {
-	struct observer *observer = analysis->observer;
+	struct observer *observer = task->observer;
 	struct traced_job *job = &task->job;
 	bool on_time = job->completion && job->completion <= job->deadline;
 
@@ -144,12 +142,12 @@ void account_close_job(struct analysis *analysis, struct traced_task *task)
 	*job = (struct traced_job){};
 }
 
-void account_close_terms(struct analysis *analysis, struct traced_task *task)
+void account_close_terms(struct traced_task *task, __u64 now)
 {
-	account_settle(analysis, task);
-	account_close_job(analysis, task);
+	account_settle(task, now);
+	account_close_job(task);
 	if (task->active)
-		task->departure = analysis->now;
+		task->departure = now;
 	task->active = false;
 	window_free(&task->window);
 }
@@ -159,14 +157,4 @@ enum promise task_promise(const struct traced_task *task)
 	if (task->worst.broken || task->ended_by_watchdog)
 		return PROMISE_BROKEN;
 	return task->worst.known ? PROMISE_KEPT : PROMISE_UNKNOWN;
-}
-
-enum promise analysis_promise(const struct analysis *analysis)
-{
-	if (analysis->nr_problems)
-		return PROMISE_UNKNOWN;
-	for (size_t i = 0; i < analysis->nr_tasks; i++)
-		if (task_promise(analysis->tasks[i]) == PROMISE_BROKEN)
-			return PROMISE_BROKEN;
-	return analysis->fallbacks ? PROMISE_BROKEN : PROMISE_KEPT;
 }

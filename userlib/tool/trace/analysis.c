@@ -6,7 +6,11 @@
 #include <string.h>
 
 #include "analysis.h"
+#include "base/units.h"
 #include "plan/plan.h"
+
+/* The kernel's fast reading of the clock, which tracers use, may lag a little. */
+#define CLOCK_SLACK NS_PER_MS
 
 /* In sched_switch. A thread that was preempted has only a higher bit. */
 #define STATE_ASLEEP 0xff
@@ -100,7 +104,7 @@ static void begin_change(struct analysis *analysis, struct traced_cpu *cpu)
 	cpu->since = analysis->now;
 	if (!cpu->owner)
 		return;
-	account_settle(analysis, cpu->owner);
+	account_settle(cpu->owner, analysis->now);
 	cpu->owner->nr_owned--;
 	cpu->owner->nr_foreign -= cpu->foreign;
 	LIST_REMOVE(cpu, link);
@@ -119,7 +123,7 @@ static void end_change(struct traced_cpu *cpu)
 static void set_owner(struct analysis *analysis, struct traced_cpu *cpu, struct traced_task *task)
 {
 	if (task)
-		account_settle(analysis, task);
+		account_settle(task, analysis->now);
 	begin_change(analysis, cpu);
 	cpu->owner = task;
 	end_change(cpu);
@@ -128,7 +132,7 @@ static void set_owner(struct analysis *analysis, struct traced_cpu *cpu, struct 
 static void count_waiting(struct analysis *analysis, const struct traced_thread *thread, int sign)
 {
 	if (thread->task && thread->runnable && !thread->cpu) {
-		account_settle(analysis, thread->task);
+		account_settle(thread->task, analysis->now);
 		thread->task->nr_waiting += sign;
 	}
 }
@@ -229,6 +233,7 @@ static struct traced_task *add_task(struct analysis *analysis, __u64 id)
 		analysis->tasks = xreallocarray(analysis->tasks, 2 * analysis->nr_tasks,
 						sizeof(struct traced_task *));
 	task->index = analysis->nr_tasks;
+	task->observer = analysis->observer;
 	task->arrival = analysis->now;
 	analysis->tasks[analysis->nr_tasks++] = task;
 	forget(&analysis->strangers, id);
@@ -248,7 +253,7 @@ static void on_admit(struct analysis *analysis, const struct event *event)
 	if (task && task->active && task->start == event->start)
 		return;
 	if (task)
-		account_close_terms(analysis, task);
+		account_close_terms(task, analysis->now);
 	else
 		task = add_task(analysis, event->task);
 
@@ -292,7 +297,7 @@ static void on_grant(struct analysis *analysis, struct traced_task *task, const 
 	add_duration(&task->lateness, late);
 	if (late > analysis->overhead) {
 		task->late_edges++;
-		account_late_grant(analysis, task, cpu, event->planned);
+		account_late_grant(task, cpu, event->planned, analysis->now);
 	}
 }
 
@@ -302,7 +307,7 @@ static void on_release(struct analysis *analysis, struct traced_task *task,
 	bool delayed = task->job.number &&
 		       (!task->job.completion || task->job.completion > event->release);
 
-	account_close_job(analysis, task);
+	account_close_job(task);
 	task->releases++;
 	task->job = (struct traced_job){
 		.number = event->job,
@@ -320,7 +325,7 @@ static void on_job_event(struct analysis *analysis, struct traced_task *task,
 	struct traced_job earlier = {};
 	struct traced_job *job = event->job == task->job.number ? &task->job : &earlier;
 
-	account_settle(analysis, task);
+	account_settle(task, analysis->now);
 	if (event->type == EVENT_RELEASE) {
 		on_release(analysis, task, event);
 	} else if (event->type == EVENT_COMPLETE) {
@@ -350,7 +355,7 @@ static void on_task_event(struct analysis *analysis, const struct event *event)
 	switch (event->type) {
 	case EVENT_END:
 		task->ended_by_watchdog |= event->reason == MGANG_END_WATCHDOG;
-		account_close_terms(analysis, task);
+		account_close_terms(task, analysis->now);
 		break;
 	case EVENT_GRANT:
 		on_grant(analysis, task, event);
@@ -375,7 +380,8 @@ static void on_task_event(struct analysis *analysis, const struct event *event)
 	}
 }
 
-void analysis_take(struct analysis *analysis, const struct event *event)
+/* Takes an event whose @time is when it took effect. */
+static void on_event(struct analysis *analysis, const struct event *event)
 {
 	struct traced_thread *thread;
 
@@ -413,11 +419,37 @@ void analysis_take(struct analysis *analysis, const struct event *event)
 	}
 }
 
+static void take_earliest(struct analysis *analysis)
+{
+	struct event *event = reorder_pop(&analysis->queue);
+
+	on_event(analysis, event);
+	free(event->list);
+}
+
+void analysis_feed(struct analysis *analysis, const struct event *event)
+{
+	if (event->on_cpu > MAX_CPU_NUMBER || event->cpu > MAX_CPU_NUMBER) {
+		analysis_problem(analysis, "an event names a CPU that cannot exist");
+		free(event->list);
+		return;
+	}
+	if (elapsed(event->time, event->actual) > CLOCK_SLACK)
+		analysis_problem(analysis, "the trace is not on the monotonic clock");
+	if (!analysis->nr_events++)
+		analysis->first_time = event->time;
+
+	if (analysis->queue.count == REORDER_DEPTH)
+		take_earliest(analysis);
+	reorder_push(&analysis->queue, event);
+}
+
 void analysis_finish(struct analysis *analysis)
 {
 	bool judged;
 
-	analysis_flush(analysis);
+	while (analysis->queue.count)
+		take_earliest(analysis);
 	for (__u32 i = 0; i <= MAX_CPU_NUMBER; i++) {
 		struct traced_cpu *cpu = analysis->cpus[i];
 
@@ -429,7 +461,7 @@ void analysis_finish(struct analysis *analysis)
 
 	judged = analysis->fallbacks;
 	for (size_t i = 0; i < analysis->nr_tasks; i++) {
-		account_close_terms(analysis, analysis->tasks[i]);
+		account_close_terms(analysis->tasks[i], analysis->now);
 		thieves_sort(&analysis->tasks[i]->thieves);
 		thieves_rename(&analysis->tasks[i]->thieves, &analysis->tasks[i]->worst.culprit);
 		judged |= task_promise(analysis->tasks[i]) != PROMISE_UNKNOWN;
@@ -443,6 +475,16 @@ void analysis_finish(struct analysis *analysis)
 		analysis_problem(analysis, "no task was admitted while the trace was recorded");
 	else if (!judged && !analysis->nr_problems)
 		analysis_problem(analysis, "the trace holds no whole period of any task");
+}
+
+enum promise analysis_promise(const struct analysis *analysis)
+{
+	if (analysis->nr_problems)
+		return PROMISE_UNKNOWN;
+	for (size_t i = 0; i < analysis->nr_tasks; i++)
+		if (task_promise(analysis->tasks[i]) == PROMISE_BROKEN)
+			return PROMISE_BROKEN;
+	return analysis->fallbacks ? PROMISE_BROKEN : PROMISE_KEPT;
 }
 
 struct analysis *analysis_new(struct observer *observer)

@@ -6,142 +6,14 @@
 #ifndef MGANG_TRACE_ANALYSIS_H
 #define MGANG_TRACE_ANALYSIS_H
 
-#include <sys/queue.h>
-
+#include "account.h"
 #include "base/cpus.h"
-#include "thieves.h"
-#include "window.h"
+#include "reorder.h"
 
 #define CPU_NUMBERS (MAX_CPU_NUMBER + 1)
 
-LIST_HEAD(owned_cpus, traced_cpu);
-
-struct durations {
-	__u64 count, sum, min, max;
-};
-
-/**
- * struct traced_job - a job
- * @number: from 1; 0 if there is no job
- * @release: its nominal release
- * @deadline: a period later
- * @completion: 0 if the trace does not show it complete
- * @supply: the work that its task could do from @release to @deadline
- * @measured: the trace shows all of that time, so that @supply is known
- * @delayed: the job before it was still running at @release
- * @missed: it was not complete at @deadline
- * @overran: by its own doing
- */
-struct traced_job {
-	__u64 number, release, deadline, completion, supply;
-	bool measured, delayed, missed, overran;
-};
-
-/**
- * struct worst_window - where a task got least
- * @known: the trace holds a whole window of the task; otherwise the rest mean nothing
- * @broken: it got less than it was due
- * @supply: the work that it could do in the window
- * @start: the start of the window
- * @wcet: C at that time
- * @period: T at that time, the length of the window
- * @culprit: who took most around then, if its time is not 0
- */
-struct worst_window {
-	bool known, broken;
-	__u64 supply, start, wcet, period;
-	struct thief culprit;
-};
-
-struct traced_task {
-	__u64 id;
-	size_t index;
-	char name[MGANG_NAME_SIZE];
-	/* When the trace first and last shows it admitted. */
-	__u64 arrival, departure;
-	/* Its latest terms, and the promise that it has under them while @active. */
-	__u64 wcet, period, start;
-	__u32 *speedup;
-	__u32 nr_speedups;
-	__u32 policy;
-	bool active;
-	/* The terms were told to a tracer that started late. */
-	bool replayed;
-	bool ended_by_watchdog;
-	struct window window;
-
-	/* The state since @settled. A CPU is foreign while no member runs on it. */
-	__u64 settled;
-	struct owned_cpus cpus;
-	__u32 nr_owned, nr_foreign;
-	/* Members that are runnable, and not running anywhere. */
-	__u32 nr_waiting;
-	struct traced_job job;
-	/* Who took most up to the deadline of @job, if its time is not 0. */
-	struct thief job_culprit;
-
-	__u64 releases, jobs, misses, overruns, grants, preemptions, migrations, trespasses;
-	__u64 late_edges, granted, stolen;
-	struct durations response, lateness;
-	struct thieves thieves;
-	struct worst_window worst;
-};
-
-struct traced_thread {
-	__u64 tid;
-	struct traced_task *task;
-	bool runnable;
-	/* Where it runs, or NULL. */
-	struct traced_cpu *cpu;
-};
-
-/* A thread's time on a CPU, from @start until the next turn's. */
-struct turn {
-	__u64 start;
-	__u32 tid;
-	char name[COMM_SIZE];
-};
-
-/* Few threads can run while a dispatcher waits, so this many turns cover a late grant. */
-#define TURNS_KEPT 32
-
-struct traced_cpu {
-	__u32 number;
-	bool in_domain, granted;
-	/* The state since @since. @thread is NULL while idle, and until @switched. */
-	__u64 since;
-	struct traced_task *owner;
-	struct traced_thread *thread;
-	bool switched, foreign;
-	/* A ring; see past_turn(). */
-	struct turn turns[TURNS_KEPT];
-	size_t nr_turns;
-
-	LIST_ENTRY(traced_cpu) link;
-};
-
-/* The turn that is @age turns before the present one. */
-static inline struct turn *past_turn(struct traced_cpu *cpu, size_t age)
-{
-	return &cpu->turns[(cpu->nr_turns - age) % TURNS_KEPT];
-}
-
-/* Follows an analysis as it goes. Any function may be NULL. */
-struct observer {
-	/* @cpu has been as it is from its @since until @end. */
-	void (*span)(struct observer *observer, const struct traced_cpu *cpu, __u64 end);
-	/* @thief took @cpu from a task, from @start to @end. */
-	void (*theft)(struct observer *observer, const struct traced_cpu *cpu, const char *thief,
-		      __u64 start, __u64 end);
-	/* No more will be learnt of the task's job. */
-	void (*job)(struct observer *observer, const struct traced_task *task);
-};
-
 /* Reasons why a trace can prove nothing, each given once. */
 #define MAX_PROBLEMS 16
-
-/* How many events back a grant or a withdrawal can be moved to its actual time. */
-#define REORDER_DEPTH 4096
 
 struct analysis {
 	struct observer *observer;
@@ -164,17 +36,7 @@ struct analysis {
 	size_t nr_tasks;
 	struct traced_cpu *cpus[CPU_NUMBERS];
 	void *tasks_by_id, *threads_by_tid, *strangers;
-
-	/* Events on their way in: a ring, in order of time. */
-	struct event queue[REORDER_DEPTH];
-	size_t queue_first, queue_count;
-	__u64 last_admission;
-};
-
-enum promise {
-	PROMISE_KEPT,
-	PROMISE_BROKEN,
-	PROMISE_UNKNOWN
+	struct reorder queue;
 };
 
 /* @observer may be NULL. */
@@ -186,24 +48,7 @@ void analysis_feed(struct analysis *analysis, const struct event *event);
 void analysis_finish(struct analysis *analysis);
 __printf(2, 3) void analysis_problem(struct analysis *analysis, const char *format, ...);
 
-enum promise task_promise(const struct traced_task *task);
 /* Unknown if the trace has any problem, even where it seems to show a broken promise. */
 enum promise analysis_promise(const struct analysis *analysis);
-
-/* The rest is between the parts of the analysis. */
-
-/* Takes an event whose @time is when it took effect. */
-void analysis_take(struct analysis *analysis, const struct event *event);
-/* Takes all events that are still on their way in. */
-void analysis_flush(struct analysis *analysis);
-/* Accounts for the time up to now. Call before anything that the task's width depends on. */
-void account_settle(struct analysis *analysis, struct traced_task *task);
-/* The task gets @cpu only now, and not at @planned: charges those who ran there meanwhile. */
-void account_late_grant(struct analysis *analysis, struct traced_task *task, struct traced_cpu *cpu,
-			__u64 planned);
-/* Judges the task's job, and forgets it. */
-void account_close_job(struct analysis *analysis, struct traced_task *task);
-/* The promise under the task's present terms ends now. */
-void account_close_terms(struct analysis *analysis, struct traced_task *task);
 
 #endif

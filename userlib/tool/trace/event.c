@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
+/* The name of each event, and where its fields go in struct event. */
 #include <string.h>
 
 #include "event.h"

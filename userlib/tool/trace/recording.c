@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
+/* Writes and checks a recording's manifest, and hands the trace to its reader. */
 #include <errno.h>
 #include <fcntl.h>
 #include <fts.h>

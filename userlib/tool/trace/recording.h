@@ -66,8 +66,4 @@ struct tracer {
 
 extern const struct tracer lttng_tracer, ftrace_tracer;
 
-int trace_record(int argc, char **argv);
-int trace_report(int argc, char **argv);
-int trace_state(int argc, char **argv);
-
 #endif

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
+/* Keeps the threads that took most from a task, and finds who is to blame for a window. */
 #include <fnmatch.h>
 #include <stdlib.h>
 #include <string.h>

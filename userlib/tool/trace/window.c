@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /*
+ * Slides a window over a supply, and keeps the least that it has held.
+ *
  * The sum is linear in time until either end of the window meets a change of rate,
  * so its least value lies at such a meeting. Each is visited once.
  */

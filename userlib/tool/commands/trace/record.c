@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-/* mgang trace record, and mgang trace state */
+/* mgang trace record and state: runs a command under a tracer, and describes running tasks. */
 #include <dirent.h>
 #include <dlfcn.h>
 #include <errno.h>
@@ -14,6 +14,7 @@
 #include <mgang.h>
 
 #include "base/units.h"
+#include "trace.h"
 #include "trace/recording.h"
 
 #define COMMAND "trace record"

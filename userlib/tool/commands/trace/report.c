@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-/* mgang trace report */
+/* mgang trace report: an analysis as text, as JSON, and as a row of CSV for each job. */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -8,6 +8,7 @@
 #include "base/output.h"
 #include "base/units.h"
 #include "plan/plan.h"
+#include "trace.h"
 #include "trace/recording.h"
 
 #define COMMAND "trace report"

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-/* mgang trace */
+/* mgang trace: chooses the action. */
 #include <string.h>
 
-#include "trace/recording.h"
+#include "base/text.h"
+#include "base/tool.h"
+#include "trace.h"
 
 static int (*const actions[])(int, char **) = { trace_record, trace_report, trace_state };
 
