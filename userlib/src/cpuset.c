@@ -11,7 +11,7 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-#include "internal.h"
+#include "machine.h"
 
 #define CGROUPS "/sys/fs/cgroup"
 
@@ -36,7 +36,7 @@ bool mgang_read_cpus(const char *path, struct cpu_mask *mask)
 	return true;
 }
 
-static bool read_cpuset(pid_t tid, struct cpu_mask *mask)
+bool mgang_read_cpuset(pid_t tid, struct cpu_mask *mask)
 {
 	char *group = NULL, path[PATH_MAX + 64];
 	bool found = false;
@@ -63,7 +63,7 @@ static int check_thread(pid_t tid, const struct mgang_cpu_status *cpus, int nr_c
 {
 	struct cpu_mask allowed;
 
-	if (!read_cpuset(tid, &allowed))
+	if (!mgang_read_cpuset(tid, &allowed))
 		return 0;
 	for (int i = 0; i < nr_cpus; i++)
 		if ((cpus[i].flags & MGANG_CPU_ONLINE) && !mask_has(&allowed, cpus[i].cpu))

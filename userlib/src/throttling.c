@@ -9,7 +9,7 @@
 #include <sys/utsname.h>
 #include <unistd.h>
 
-#include "internal.h"
+#include "machine.h"
 
 #define RT_SYSCTL "/proc/sys/kernel/sched_rt_"
 #define FAIR_SERVER "/sys/kernel/debug/sched/fair_server"
@@ -23,7 +23,7 @@
  */
 #define MOST_MARGIN_PPM 20000
 
-static bool read_number(const char *path, long long *number)
+bool mgang_read_number(const char *path, long long *number)
 {
 	int fd = open(path, O_RDONLY | O_CLOEXEC);
 	char text[32], *end;
@@ -54,8 +54,8 @@ static uint32_t read_rt_limit(void)
 {
 	long long runtime, period;
 
-	if (!read_number(RT_SYSCTL "runtime_us", &runtime) ||
-	    !read_number(RT_SYSCTL "period_us", &period))
+	if (!mgang_read_number(RT_SYSCTL "runtime_us", &runtime) ||
+	    !mgang_read_number(RT_SYSCTL "period_us", &period))
 		return STOCK_PPM;
 	return runtime < 0 ? 0 : share_ppm(period - runtime, period);
 }
@@ -78,7 +78,7 @@ static bool read_fair_setting(uint32_t cpu, const char *name, long long *value)
 	char path[sizeof(FAIR_SERVER) + 32];
 
 	snprintf(path, sizeof(path), FAIR_SERVER "/cpu%u/%s", cpu, name);
-	return read_number(path, value);
+	return mgang_read_number(path, value);
 }
 
 static void add_fair_server(uint32_t cpu, struct mgang_throttling *throttling)
