@@ -20,6 +20,12 @@
  *
  * The ABI only grows. Structures that travel in arrays come with their size,
  * so that a caller built against any release of this header keeps working.
+ * &mgang_info.features tells a caller whether the module has what it needs.
+ *
+ * The domain's CPUs are shared out among clusters, each with a quantum of its
+ * own. A cluster takes spare CPUs as it needs them and gives them back, and ends
+ * with its last task. A task never changes cluster. Clusters are numbered from 1,
+ * and a domain uses no number twice.
  */
 
 #define MGANG_DEVICE "/dev/mgang"
@@ -63,6 +69,15 @@ enum mgang_policy {
 /* Timers have high resolution. */
 #define MGANG_INFO_HIGH_RES (1U << 2)
 
+/* Clusters, their fields in the lists, and MGANG_CLOSED_SET. */
+#define MGANG_FEATURE_CLUSTERS (1U << 0)
+/* &mgang_task_params.width, and MGANG_LIST_TASK_CPUS. */
+#define MGANG_FEATURE_RIGID (1U << 1)
+/* &mgang_task_params.deadline_ns, and MGANG_IOC_CHANGE_TERMS. */
+#define MGANG_FEATURE_DEADLINES (1U << 2)
+/* Releases as a task's slot opens, and MGANG_START_ALIGNED. */
+#define MGANG_FEATURE_ALIGNED (1U << 3)
+
 /**
  * struct mgang_info - what the loaded module offers
  * @abi_version: MGANG_ABI_VERSION of the module; a later one has all that an
@@ -71,6 +86,7 @@ enum mgang_policy {
  * @policies: bit n is set if policy n exists
  * @priority: the SCHED_FIFO priority of members
  * @default_overhead_ns: the overhead of a domain that names none
+ * @features: MGANG_FEATURE_*
  * @reserved: zero
  */
 struct mgang_info {
@@ -79,7 +95,8 @@ struct mgang_info {
 	__u32 policies;
 	__u32 priority;
 	__u64 default_overhead_ns;
-	__u64 reserved[5];
+	__u64 features;
+	__u64 reserved[4];
 };
 
 #define MGANG_DOMAIN_CPUS (1U << 0)
@@ -91,14 +108,15 @@ struct mgang_info {
 /**
  * struct mgang_domain_params - the domain that an admission asks for
  * @given: MGANG_DOMAIN_* bits of the fields that shape a new domain. The
- *	defaults are all online CPUs, the pinned policy, the quantum of at most
- *	2 ms that books least, a reserve of 7% (more in short frames), and
+ *	defaults are the online CPUs outside isolcpus, of the kind of core that has
+ *	most capacity in all; the pinned policy; clusters with quanta to suit their
+ *	tasks; a reserve of 7% (more in short frames); and
  *	&mgang_info.default_overhead_ns.
  * @match: those of @given that a domain which already exists must agree with
  * @cpus: pointer to @nr_cpus CPU numbers (__u32), in rising order
  * @nr_cpus: length of @cpus
  * @policy: &enum mgang_policy
- * @quantum_ns: length of a frame
+ * @quantum_ns: length of a frame. A domain that is given one has one cluster.
  * @reserve_ns: the end of each frame that is left to the rest of Linux
  * @overhead_ns: time written off at the start of each slot
  * @reserve_ppm: a share of the quantum that is added to @reserve_ns
@@ -123,7 +141,10 @@ struct mgang_domain_params {
  * enum mgang_jobs - how a task marks its jobs
  * @MGANG_JOBS_NONE: it marks none, and just runs on its supply. Only the table
  *	policies take such a task.
- * @MGANG_JOBS_PERIODIC: a job is released every period
+ * @MGANG_JOBS_PERIODIC: a job is released every period. Under a table policy
+ *	whose quantum divides the period, that is as the task's slot opens, unless
+ *	MGANG_IOC_START names an instant. When the slot moves, one release comes
+ *	late to meet it; none comes early.
  * @MGANG_JOBS_SPORADIC: a job is released by MGANG_IOC_JOB_RELEASE, at least a
  *	period after the one before
  */
@@ -141,9 +162,10 @@ enum mgang_jobs {
 /**
  * struct mgang_terms - what a task needs
  * @wcet_ns: C, the work of a job, as time at a speedup of 1
- * @period_ns: T, the period and relative deadline
+ * @period_ns: T, the period, and by default the relative deadline
  * @speedup: pointer to @nr_speedups speedups (__u32) on 1, 2, ... CPUs. They
- *	must rise, by steps that never grow.
+ *	must rise, by steps that never grow. For a rigid task only the speedup at
+ *	its width counts, and with none C is a job's elapsed time at that width.
  * @nr_speedups: length of @speedup; 0 stands for a sequential task
  * @threads: how many members may hold real-time priority at once. 0 stands
  *	for k + 2, which is also the least; more raise the task's overhead.
@@ -165,7 +187,10 @@ struct mgang_terms {
  * @flags: MGANG_TASK_*
  * @id: out: names the task in lists and traces; never 0, never used again
  * @fd: out: the task's descriptor, close-on-exec; -1 after a dry run
- * @reserved: zero
+ * @width: 0 for a malleable or sequential task. A rigid one gets this many CPUs
+ *	at the same instants, always the same ones, and its members may pin
+ *	themselves among them.
+ * @deadline_ns: D, from MGANG_MIN_PERIOD_NS to T; 0 stands for T
  */
 struct mgang_task_params {
 	char name[MGANG_NAME_SIZE];
@@ -174,7 +199,8 @@ struct mgang_task_params {
 	__u32 flags;
 	__u64 id;
 	__s32 fd;
-	__u32 reserved[3];
+	__u32 width;
+	__u64 deadline_ns;
 };
 
 /**
@@ -184,7 +210,8 @@ struct mgang_task_params {
  * @MGANG_REASON_TOO_FAST: ERANGE: C/T is above the top of the task's curve
  * @MGANG_REASON_COSTS: ERANGE: it is not, until quantum, reserve and overhead
  *	are counted
- * @MGANG_REASON_SHORT_PERIOD: ERANGE: the period is shorter than the quantum
+ * @MGANG_REASON_SHORT_PERIOD: ERANGE: the period, or the deadline, is shorter than
+ *	the quantum
  * @MGANG_REASON_NEEDS_JOBS: EOPNOTSUPP: the policy needs jobs to be marked
  * @MGANG_REASON_MISMATCH: EBUSY: a different domain exists; &mgang_refusal.step
  *	holds the MGANG_DOMAIN_* bits that differ
@@ -205,6 +232,19 @@ struct mgang_task_params {
  * @MGANG_REASON_QUANTUM: EINVAL: the quantum is out of range
  * @MGANG_REASON_RESERVE: EINVAL: the reserve fills the frame
  * @MGANG_REASON_OVERHEAD: EINVAL: the overhead fills what the reserve leaves
+ * @MGANG_REASON_WIDTH: EINVAL: the width is above MGANG_MAX_CPUS or past the end
+ *	of the task's curve, or a change of terms would alter it
+ * @MGANG_REASON_DEADLINE: EINVAL: D is above T or below MGANG_MIN_PERIOD_NS
+ * @MGANG_REASON_NO_RIGID: EOPNOTSUPP: the policy takes no rigid task
+ * @MGANG_REASON_NO_DEADLINE: EOPNOTSUPP: the policy takes no deadline below the
+ *	period
+ * @MGANG_REASON_ISOLATION: EOPNOTSUPP: a malleable task needs several CPUs at
+ *	once, and the domain has CPUs both in and out of isolcpus, between which
+ *	Linux does not spread threads
+ * @MGANG_REASON_OLD_MODULE: EPROTO, from the library: the module lacks the
+ *	MGANG_FEATURE_* bits in &mgang_refusal.step
+ * @MGANG_REASON_SAVED_OVERHEAD: EBADMSG, from the library: the file of the saved
+ *	overhead is unreadable, or bad in line &mgang_refusal.step
  */
 enum mgang_reason {
 	MGANG_REASON_NONE = 0,
@@ -229,6 +269,13 @@ enum mgang_reason {
 	MGANG_REASON_QUANTUM = 19,
 	MGANG_REASON_RESERVE = 20,
 	MGANG_REASON_OVERHEAD = 21,
+	MGANG_REASON_WIDTH = 22,
+	MGANG_REASON_DEADLINE = 23,
+	MGANG_REASON_NO_RIGID = 24,
+	MGANG_REASON_NO_DEADLINE = 25,
+	MGANG_REASON_ISOLATION = 26,
+	MGANG_REASON_OLD_MODULE = 27,
+	MGANG_REASON_SAVED_OVERHEAD = 28,
 };
 
 #define MGANG_NO_TASK 0xffffffffU
@@ -255,10 +302,15 @@ struct mgang_refusal {
 
 /* Give the verdict, and change nothing. */
 #define MGANG_DRY_RUN (1U << 0)
+/*
+ * No other task is expected: if the set creates the domain, plan it as "mgang
+ * check" does. Otherwise quanta are kept short where they can be, to suit later tasks.
+ */
+#define MGANG_CLOSED_SET (1U << 1)
 
 /**
  * struct mgang_admit - argument of MGANG_IOC_ADMIT
- * @flags: MGANG_DRY_RUN
+ * @flags: MGANG_DRY_RUN, MGANG_CLOSED_SET
  * @nr_tasks: length of @tasks, at least 1
  * @tasks: pointer to an array of &struct mgang_task_params
  * @task_size: size of one element of @tasks, at most 4096. Bytes that the module
@@ -267,6 +319,8 @@ struct mgang_refusal {
  * @domain: the domain to create or to join. Unless the request was malformed,
  *	its policy, quantum, reserve, overhead and number of CPUs come back as
  *	those that the verdict rests on, with &mgang_domain_params.reserve_ppm 0.
+ *	Quantum and reserve are those of the cluster of the task at fault, or else
+ *	of the one with the longest quantum.
  * @start_ns: out: when the guarantee starts
  * @refusal: out: why the set was refused
  * @reserved: zero
@@ -287,7 +341,8 @@ struct mgang_admit {
  * struct mgang_domain_status - the state of the domain
  * @generation: grows whenever a task or a table comes or goes
  * @epoch_ns: the start of a frame; the others lie whole quanta from it
- * @quantum_ns: length of a frame
+ * @quantum_ns: length of a frame. This, @epoch_ns and @reserve_ns are those of
+ *	the cluster with the longest quantum.
  * @reserve_ns: the end of each frame that is left to the rest of Linux
  * @overhead_ns: time written off at the start of each slot
  * @booked_ppm: the CPU share that tasks have booked, with their overhead
@@ -297,7 +352,7 @@ struct mgang_admit {
  *	and @fallbacks mean anything.
  * @nr_tasks: admitted tasks
  * @policy: &enum mgang_policy
- * @pad: zero
+ * @nr_clusters: clusters that have a task
  * @reserved: zero
  */
 struct mgang_domain_status {
@@ -312,7 +367,7 @@ struct mgang_domain_status {
 	__u32 nr_cpus;
 	__u32 nr_tasks;
 	__u32 policy;
-	__u32 pad;
+	__u32 nr_clusters;
 	__u64 reserved[6];
 };
 
@@ -328,6 +383,11 @@ struct mgang_domain_status {
  * @total_late_ns: the sum over all edges of actual less planned time
  * @max_late_ns: the largest of those
  * @stolen_ns: time that owners lost on it, beyond the overhead
+ * @cluster: the cluster that has it; 0 for a spare CPU, and then so is the rest
+ * @pad: zero
+ * @epoch_ns: the start of one of that cluster's frames
+ * @quantum_ns: their length
+ * @reserve_ns: the end of each that is left to the rest of Linux
  */
 struct mgang_cpu_status {
 	__u32 cpu;
@@ -338,6 +398,11 @@ struct mgang_cpu_status {
 	__u64 total_late_ns;
 	__u64 max_late_ns;
 	__u64 stolen_ns;
+	__u32 cluster;
+	__u32 pad;
+	__u64 epoch_ns;
+	__u64 quantum_ns;
+	__u64 reserve_ns;
 };
 
 /**
@@ -346,14 +411,18 @@ struct mgang_cpu_status {
  * @start_ns: from the start of the frame
  * @end_ns: likewise
  * @cpu: number of the CPU
- * @pad: zero
+ * @cluster: the cluster that has the CPU
+ * @quantum_ns: length of its frames
+ * @reserve_ns: the end of each that is left to the rest of Linux
  */
 struct mgang_slot {
 	__u64 task;
 	__u64 start_ns;
 	__u64 end_ns;
 	__u32 cpu;
-	__u32 pad;
+	__u32 cluster;
+	__u64 quantum_ns;
+	__u64 reserve_ns;
 };
 
 /**
@@ -443,8 +512,13 @@ struct mgang_counters {
  * @flags: MGANG_TASK_*
  * @end: &enum mgang_end
  * @owner: the process that admitted it, in the reader's PID namespace, or 0
- * @pad: zero
+ * @cluster: the cluster that it belongs to
  * @counters: what has happened to it
+ * @deadline_ns: D, which is T unless the task named another
+ * @quantum_ns: length of its cluster's frames
+ * @reserve_ns: the end of each that is left to the rest of Linux
+ * @rigid_width: its &mgang_task_params.width
+ * @pad: zero
  * @reserved: zero
  */
 struct mgang_task_status {
@@ -463,9 +537,14 @@ struct mgang_task_status {
 	__u32 flags;
 	__u32 end;
 	__s32 owner;
-	__u32 pad;
+	__u32 cluster;
 	struct mgang_counters counters;
-	__u64 reserved[7];
+	__u64 deadline_ns;
+	__u64 quantum_ns;
+	__u64 reserve_ns;
+	__u32 rigid_width;
+	__u32 pad;
+	__u64 reserved[3];
 };
 
 /**
@@ -475,12 +554,15 @@ struct mgang_task_status {
  * @MGANG_LIST_SLOTS: the table, as &struct mgang_slot by CPU and then by time.
  *	Under a job-level policy it holds only the CPUs that are owned for good.
  * @MGANG_LIST_SPEEDUPS: the curve of task &mgang_list.id, as __u32
+ * @MGANG_LIST_TASK_CPUS: the CPUs of rigid task &mgang_list.id, as __u32 in
+ *	rising order. Any other task has none.
  */
 enum mgang_list_kind {
 	MGANG_LIST_TASKS = 0,
 	MGANG_LIST_CPUS = 1,
 	MGANG_LIST_SLOTS = 2,
 	MGANG_LIST_SPEEDUPS = 3,
+	MGANG_LIST_TASK_CPUS = 4,
 };
 
 /**
@@ -489,7 +571,7 @@ enum mgang_list_kind {
  * @item_size: size of one element of @items, 1 to 4096. Each is cut short or
  *	filled with zeroes to fit.
  * @items: pointer to room for @capacity elements
- * @id: the task, for MGANG_LIST_SPEEDUPS; otherwise zero
+ * @id: the task, for MGANG_LIST_SPEEDUPS and MGANG_LIST_TASK_CPUS; otherwise zero
  * @capacity: may be 0, to ask for @count alone
  * @count: out: how many there are, which may be more than @capacity
  * @generation: out: lists of one generation belong together
@@ -546,10 +628,27 @@ struct mgang_change {
 };
 
 /**
+ * struct mgang_change_terms - argument of MGANG_IOC_CHANGE_TERMS
+ * @change: as for MGANG_IOC_CHANGE
+ * @deadline_ns: the new D; 0 stands for the new T
+ * @width: 0, or the width that the task has. A rigid task keeps its CPUs.
+ * @reserved: zero
+ */
+struct mgang_change_terms {
+	struct mgang_change change;
+	__u64 deadline_ns;
+	__u32 width;
+	__u32 reserved[5];
+};
+
+/* Release periodic jobs as the task's slot opens, the first not before the instant. */
+#define MGANG_START_ALIGNED (1U << 1)
+
+/**
  * struct mgang_instant - argument of MGANG_IOC_START and MGANG_IOC_JOB_RELEASE
  * @time_ns: the instant asked for, where 0 or a past one means now. It comes
  *	back as the earliest that the task's terms allow.
- * @flags: zero
+ * @flags: MGANG_START_ALIGNED, for MGANG_IOC_START
  * @pad: zero
  */
 struct mgang_instant {
@@ -567,7 +666,7 @@ struct mgang_instant {
  * @pad: zero
  * @number: out: counts the task's releases, from 1
  * @release_ns: out: when the job was released
- * @deadline_ns: out: a period later
+ * @deadline_ns: out: D later
  * @response_ns: out: release to completion of the last job that completed, or 0
  * @misses: out: &mgang_counters.misses
  * @skipped: out: &mgang_counters.skipped
@@ -603,7 +702,8 @@ struct mgang_page {
  *	Describe the module and the domain. Open to all.
  *
  * MGANG_IOC_LIST
- *	Lists tasks, CPUs, slots or a curve. Open to all. ESRCH: no such task.
+ *	Lists tasks, CPUs, slots, or one task's curve or CPUs. Open to all. ESRCH:
+ *	no such task.
  *
  * MGANG_IOC_ADMIT
  *	Admits all of a set or none of it, and returns once the tables hold it.
@@ -651,8 +751,9 @@ struct mgang_page {
  *	Ends the task now, whoever else holds its descriptor. All members are
  *	restored when it returns.
  *
- * MGANG_IOC_CHANGE
+ * MGANG_IOC_CHANGE, MGANG_IOC_CHANGE_TERMS
  *	Replaces the terms, or keeps the old ones and fails as admission does.
+ *	After the first of the two, the deadline is the period.
  *	EBUSY: a job is open, or another change is under way. EPERM: the new terms book
  *	more, without CAP_SYS_NICE. If the argument is unmapped in the middle of
  *	the call, EFAULT may come with the new terms in force.
@@ -693,5 +794,6 @@ struct mgang_page {
 #define MGANG_IOC_JOB_WAIT _IOWR(MGANG_IOC_MAGIC, 0x66, struct mgang_job)
 #define MGANG_IOC_JOB_DONE _IOWR(MGANG_IOC_MAGIC, 0x67, struct mgang_job)
 #define MGANG_IOC_JOB_RELEASE _IOWR(MGANG_IOC_MAGIC, 0x68, struct mgang_instant)
+#define MGANG_IOC_CHANGE_TERMS _IOWR(MGANG_IOC_MAGIC, 0x69, struct mgang_change_terms)
 
 #endif /* _UAPI_LINUX_MGANG_H */

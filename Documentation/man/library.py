@@ -22,6 +22,7 @@ PAGES = [
     ("mgang_open", "open and query the gang scheduler", "mgang_now"),
     ("mgang_snapshot_take", "list tasks, CPUs and slots", "mgang_snapshot_take"),
     ("mgang_request_new", "admit a set of tasks", "mgang_task_spec"),
+    ("mgang_overhead_read", "read the machine's overhead and CPUs", "mgang_overhead"),
     ("mgang_throttling_read", "check the limits on real-time threads", "mgang_throttling"),
     ("mgang_task_admit", "get, join and change a task", "mgang_task_admit"),
     ("mgang_job_wait", "release, await and complete jobs", "mgang_task_start"),

@@ -89,7 +89,7 @@ static int read_task(struct admission *admission, u32 index)
 	if (err)
 		return err;
 	if (params.jobs > MGANG_JOBS_SPORADIC || params.flags & ~TASK_FLAGS ||
-	    !is_zero(params.reserved, sizeof(params.reserved)))
+	    params.width || params.deadline_ns)
 		return -EINVAL;
 	if (!is_good_name(params.name))
 		return mgang_plan_refuse(why, MGANG_REASON_NAME, 0);

@@ -16,7 +16,10 @@
 
 /* clang-format off */
 
-/* A domain starts or ends. @cpus holds the numbers of its CPUs. */
+/*
+ * A domain starts or ends. @cpus holds the numbers of its CPUs. Epoch, quantum
+ * and reserve are those of the cluster with the longest quantum.
+ */
 TRACE_EVENT(mgang_domain,
 	TP_PROTO(const struct mgang_domain_status *domain, const u32 *cpus, bool active),
 	TP_ARGS(domain, cpus, active),
@@ -50,8 +53,41 @@ TRACE_EVENT(mgang_domain,
 );
 
 /*
+ * A cluster has @cpus from now on; with none, it has ended. The event comes before
+ * the first grant on a CPU that it takes, and after the last on one that it gives up.
+ */
+TRACE_EVENT(mgang_cluster,
+	TP_PROTO(const struct mgang_cpu_status *frame, const u32 *cpus, u32 nr_cpus),
+	TP_ARGS(frame, cpus, nr_cpus),
+	TP_STRUCT__entry(
+		__field(u64, epoch_ns)
+		__field(u64, quantum_ns)
+		__field(u64, reserve_ns)
+		__field(u32, cluster)
+		__dynamic_array(u16, cpus, nr_cpus)
+	),
+	TP_fast_assign(
+		u16 *list = __get_dynamic_array(cpus);
+		u32 i;
+
+		__entry->epoch_ns = frame->epoch_ns;
+		__entry->quantum_ns = frame->quantum_ns;
+		__entry->reserve_ns = frame->reserve_ns;
+		__entry->cluster = frame->cluster;
+		for (i = 0; i < nr_cpus; i++)
+			list[i] = cpus[i];
+	),
+	TP_printk("cluster=%u epoch_ns=%llu quantum_ns=%llu reserve_ns=%llu cpus=%s",
+		  __entry->cluster, __entry->epoch_ns, __entry->quantum_ns, __entry->reserve_ns,
+		  __print_array(__get_dynamic_array(cpus),
+				__get_dynamic_array_len(cpus) / 2, 2))
+);
+
+/*
  * A task has these terms from @start_ns on. The event comes again when they
  * change. The curve is cut after the last speedup that the task can reach.
+ * @width is 0 unless the task is rigid. Then the curve is the one speedup at that
+ * width: it does that much work while it owns all its CPUs, and none otherwise.
  */
 TRACE_EVENT(mgang_admit,
 	TP_PROTO(const struct mgang_task_status *task, const u32 *speedup, u32 nr_speedups),
@@ -66,6 +102,10 @@ TRACE_EVENT(mgang_admit,
 		__field(u32, jobs)
 		__array(char, name, MGANG_NAME_SIZE)
 		__dynamic_array(u32, speedup, nr_speedups)
+		__field(u64, deadline_ns)
+		__field(u64, quantum_ns)
+		__field(u32, width)
+		__field(u32, cluster)
 	),
 	TP_fast_assign(
 		__entry->task = task->id;
@@ -75,14 +115,19 @@ TRACE_EVENT(mgang_admit,
 		__entry->k = task->k;
 		__entry->threads = task->threads;
 		__entry->jobs = task->jobs;
+		__entry->deadline_ns = task->deadline_ns;
+		__entry->quantum_ns = task->quantum_ns;
+		__entry->width = task->rigid_width;
+		__entry->cluster = task->cluster;
 		memcpy(__entry->name, task->name, MGANG_NAME_SIZE);
 		memcpy(__get_dynamic_array(speedup), speedup, nr_speedups * sizeof(u32));
 	),
-	TP_printk("task=%llu wcet_ns=%llu period_ns=%llu start_ns=%llu k=%u threads=%u jobs=%u speedup=%s name=%s",
+	TP_printk("task=%llu wcet_ns=%llu period_ns=%llu start_ns=%llu k=%u threads=%u jobs=%u speedup=%s deadline_ns=%llu quantum_ns=%llu width=%u cluster=%u name=%s",
 		  __entry->task, __entry->wcet_ns, __entry->period_ns, __entry->start_ns,
 		  __entry->k, __entry->threads, __entry->jobs,
 		  __print_array(__get_dynamic_array(speedup),
 				__get_dynamic_array_len(speedup) / 4, 4),
+		  __entry->deadline_ns, __entry->quantum_ns, __entry->width, __entry->cluster,
 		  __entry->name)
 );
 

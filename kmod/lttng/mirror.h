@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The events of ../trace.h, which describes them, with the same names and fields. */
+/* The events of ../base/trace.h, which describes them, with the same names and fields. */
 #undef TRACE_SYSTEM
 #define TRACE_SYSTEM mgang
 
@@ -24,6 +24,18 @@ LTTNG_TRACEPOINT_EVENT(mgang_domain,
 	)
 )
 
+LTTNG_TRACEPOINT_EVENT(mgang_cluster,
+	TP_PROTO(const struct mgang_cpu_status *frame, const u32 *cpus, u32 nr_cpus),
+	TP_ARGS(frame, cpus, nr_cpus),
+	TP_FIELDS(
+		ctf_integer(u64, epoch_ns, frame->epoch_ns)
+		ctf_integer(u64, quantum_ns, frame->quantum_ns)
+		ctf_integer(u64, reserve_ns, frame->reserve_ns)
+		ctf_integer(u32, cluster, frame->cluster)
+		ctf_sequence(u32, cpus, cpus, u32, nr_cpus)
+	)
+)
+
 LTTNG_TRACEPOINT_EVENT(mgang_admit,
 	TP_PROTO(const struct mgang_task_status *task, const u32 *speedup, u32 nr_speedups),
 	TP_ARGS(task, speedup, nr_speedups),
@@ -37,6 +49,10 @@ LTTNG_TRACEPOINT_EVENT(mgang_admit,
 		ctf_integer(u32, jobs, task->jobs)
 		ctf_string(name, task->name)
 		ctf_sequence(u32, speedup, speedup, u32, nr_speedups)
+		ctf_integer(u64, deadline_ns, task->deadline_ns)
+		ctf_integer(u64, quantum_ns, task->quantum_ns)
+		ctf_integer(u32, width, task->rigid_width)
+		ctf_integer(u32, cluster, task->cluster)
 	)
 )
 

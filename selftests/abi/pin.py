@@ -15,6 +15,8 @@ TOP = Path(__file__).resolve().parents[2]
 PINNED = Path(__file__).with_name("pinned.txt")
 HEADERS = {"kernel": TOP / "uapi/mgang.h", "library": TOP / "userlib/include/mgang.h"}
 CC = ["cc", f"-I{TOP}/build/include", f"-I{TOP}/userlib/include", "-x", "c", "-"]
+# These travel with their size, so only their fields are pinned.
+GROWING = {"mgang_cpu_status", "mgang_slot"}
 PROLOGUE = """#include <stddef.h>
 #include <linux/mgang.h>
 #define size(s, field) sizeof(((struct s *)0)->field)
@@ -33,7 +35,8 @@ def expressions(header: Path) -> Iterator[str]:
     for body in re.findall(r"^enum \w* ?\{(.*?)\}", text, re.DOTALL | re.MULTILINE):
         yield from re.findall(r"^\s*(MGANG_\w+)", body, re.MULTILINE)
     for name, body in re.findall(r"^struct (\w+) \{(.*?)^\}", text, re.DOTALL | re.MULTILINE):
-        yield f"sizeof(struct {name})"
+        if name not in GROWING:
+            yield f"sizeof(struct {name})"
         for member in body.split(";")[:-1]:
             match = re.search(r"\(\*(\w+)\)", member) or re.search(r"(\w+)(\[.*\])?$", member)
             assert match, f"cannot read '{member}' in struct {name}"

@@ -209,10 +209,8 @@ TEST_F(access, unused_bytes_of_every_answer_are_zero)
 	task = request.tasks[0].fd;
 	EXPECT_ZERO(request.admit.reserved);
 	EXPECT_ZERO(request.admit.domain.reserved);
-	EXPECT_ZERO(request.tasks[0].reserved);
 
 	got = answer(device(), MGANG_IOC_DOMAIN);
-	EXPECT_ZERO(got.domain.pad);
 	EXPECT_ZERO(got.domain.reserved);
 
 	memset(statuses, 0xa5, sizeof(statuses));
@@ -226,7 +224,6 @@ TEST_F(access, unused_bytes_of_every_answer_are_zero)
 
 	memset(slots, 0xa5, sizeof(slots));
 	list_array(MGANG_LIST_SLOTS, 0, slots);
-	EXPECT_ZERO(slots[0].pad);
 	EXPECT_TRUE(is_zero(&map_page(task)->pad, getpagesize() - sizeof(__u32)));
 
 	must(stop_task(0));

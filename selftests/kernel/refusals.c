@@ -351,8 +351,6 @@ TEST_F(refusal, malformed)
 		{ &admit->domain.reserved[2], 1 },
 		{ &request.tasks[1].jobs, MGANG_JOBS_SPORADIC + 1 },
 		{ &request.tasks[1].flags, MGANG_TASK_HELD << 1 },
-		{ &request.tasks[1].reserved[0], 1 },
-		{ &request.tasks[1].reserved[2], 1 },
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {

@@ -30,9 +30,9 @@ TEST(a_request_refuses_what_it_cannot_hold)
 	EXPECT_EQ(-EINVAL, mgang_request_add(request, &spec));
 	EXPECT_EQ(MGANG_REASON_CURVE_LENGTH, why->reason);
 	spec.nr_speedups = 1;
-	spec.reserved[3] = 1;
+	spec.reserved[1] = 1;
 	EXPECT_EQ(-EINVAL, mgang_request_add(request, &spec));
-	spec.reserved[3] = 0;
+	spec.reserved[1] = 0;
 
 	for (int i = 0; i < MGANG_MAX_TASKS; i++)
 		ASSERT_EQ(i, mgang_request_add(request, &spec));

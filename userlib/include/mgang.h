@@ -47,8 +47,11 @@ uint64_t mgang_now(void);
  * mgang_open() - open the module's device
  * @device: receives the handle
  *
- * Return: 0, -ENOENT if the module is not loaded, or -EPROTO if it is older
- * than the library.
+ * A module that is older than the library serves all that it can. A call that
+ * needs one of the &mgang_info.features which it lacks fails with -EPROTO.
+ *
+ * Return: 0, -ENOENT if the module is not loaded, or -EPROTO if the device is not
+ * the module's.
  */
 int mgang_open(struct mgang_device **device);
 
@@ -89,6 +92,17 @@ int mgang_get_domain(struct mgang_device *device, struct mgang_domain_status *do
  */
 int mgang_get_speedups(struct mgang_device *device, uint64_t id, uint32_t *speedup,
 		       size_t capacity);
+
+/**
+ * mgang_get_task_cpus() - read the CPUs of any rigid task
+ * @device: the device
+ * @id: the task
+ * @cpus: receives up to @capacity CPU numbers, in rising order
+ * @capacity: the task's width is enough
+ *
+ * Return: the task's width, 0 if it is not rigid, or -ESRCH.
+ */
+int mgang_get_task_cpus(struct mgang_device *device, uint64_t id, uint32_t *cpus, size_t capacity);
 
 /**
  * mgang_stop_task() - end any task; its threads go on as ordinary ones
@@ -174,12 +188,16 @@ const struct mgang_slot *mgang_snapshot_slot(const struct mgang_snapshot *snapsh
  * struct mgang_task_spec - a task to admit
  * @name: at most 63 bytes, and unique in the domain
  * @wcet_ns: C, the work of a job, as time at a speedup of 1
- * @period_ns: T, the period and relative deadline
+ * @period_ns: T, the period
  * @speedup: the speedups on 1, 2, ... CPUs, or NULL for a sequential task
  * @nr_speedups: length of @speedup
  * @threads: members that may hold real-time priority at once; 0 for k + 2
  * @jobs: &enum mgang_jobs
  * @flags: MGANG_TASK_CATCH_UP, MGANG_TASK_HELD
+ * @deadline_ns: D, at most T; 0 for T
+ * @width: for a rigid task, the CPUs that it needs at the same instants; else 0.
+ *	With no @speedup, @wcet_ns is then a job's elapsed time at that width.
+ * @pad: zero
  * @reserved: zero
  */
 struct mgang_task_spec {
@@ -191,7 +209,10 @@ struct mgang_task_spec {
 	uint32_t threads;
 	uint32_t jobs;
 	uint32_t flags;
-	uint64_t reserved[4];
+	uint64_t deadline_ns;
+	uint32_t width;
+	uint32_t pad;
+	uint64_t reserved[2];
 };
 
 /**
@@ -199,7 +220,8 @@ struct mgang_task_spec {
  * @request: receives the handle
  *
  * What the request says of the domain shapes a new one, and one that exists
- * must agree with it. &struct mgang_domain_params gives the defaults.
+ * must agree with it. &struct mgang_domain_params gives the defaults, but
+ * for the CPUs of mgang_choose_cpus() and an overhead from mgang_overhead_read().
  *
  * Return: 0 or -ENOMEM.
  */
@@ -229,7 +251,7 @@ int mgang_request_set_cpus(struct mgang_request *request, const uint32_t *cpus, 
 void mgang_request_set_policy(struct mgang_request *request, uint32_t policy);
 
 /**
- * mgang_request_set_quantum() - choose the length of a frame
+ * mgang_request_set_quantum() - choose the length of a frame, and so one cluster
  * @request: the request
  * @quantum_ns: the length
  */
@@ -275,7 +297,7 @@ int mgang_request_add(struct mgang_request *request, const struct mgang_task_spe
  * mgang_request_submit() - admit all tasks of a request, or none
  * @device: the device
  * @request: the request, which may be changed and submitted again if this fails
- * @flags: MGANG_DRY_RUN, MGANG_IGNORE_THROTTLING
+ * @flags: MGANG_DRY_RUN, MGANG_CLOSED_SET, MGANG_IGNORE_THROTTLING
  *
  * Each task takes one descriptor.
  *
@@ -329,6 +351,64 @@ struct mgang_task *mgang_request_take(struct mgang_request *request, size_t inde
  * Return: a static phrase in English, never NULL.
  */
 const char *mgang_reason_text(uint32_t reason);
+
+/* Where ``mgang doctor --save`` keeps the overhead, and a variable that names another file. */
+#define MGANG_OVERHEAD_FILE "/etc/mgang/overhead"
+#define MGANG_OVERHEAD_FILE_ENV "MGANG_OVERHEAD_FILE"
+
+/**
+ * struct mgang_overhead - the overhead that was saved for this machine
+ * @overhead_ns: its value
+ * @path: the file that was looked for, whatever the outcome. It lives until the
+ *	environment changes.
+ * @problem: after a failure, a static phrase in English that says what is wrong
+ * @line: and the line at fault, or 0
+ * @reserved: zero
+ */
+struct mgang_overhead {
+	uint64_t overhead_ns;
+	const char *path;
+	const char *problem;
+	uint32_t line;
+	uint32_t reserved[5];
+};
+
+/**
+ * mgang_overhead_read() - read the overhead that was saved for this machine
+ * @saved: receives it, and where it came from
+ *
+ * Needs no module. The file holds one duration in ns, us, ms or s, such as
+ * ``45us``; a ``#`` starts a comment. A set-user-ID program ignores the variable.
+ *
+ * Return: 1 if one is saved, 0 if there is no file, -EBADMSG if the file is bad,
+ * or the error of reading it.
+ */
+int mgang_overhead_read(struct mgang_overhead *saved);
+
+/**
+ * mgang_choose_cpus() - choose CPUs that suit a domain
+ * @cpus: receives them in rising order, with room for MGANG_MAX_CPUS
+ * @least: how many are needed
+ *
+ * They are the online CPUs of the caller's cpuset, either all in isolcpus or none
+ * (none by preference), and of the one kind of core that has most capacity in all.
+ * Where that leaves fewer than @least, those conditions are dropped, the last
+ * first. Needs no module.
+ *
+ * Return: how many, which is below @least only if fewer are online.
+ */
+int mgang_choose_cpus(uint32_t *cpus, size_t least);
+
+/**
+ * mgang_cpus_straddle_isolation() - whether some CPUs are in isolcpus and some not
+ * @cpus: CPU numbers
+ * @nr_cpus: length of @cpus
+ *
+ * Needs no module. See MGANG_REASON_ISOLATION for what such a domain refuses.
+ *
+ * Return: 1 or 0.
+ */
+int mgang_cpus_straddle_isolation(const uint32_t *cpus, size_t nr_cpus);
 
 /* The fair server's settings could not be read, so its defaults stand in. */
 #define MGANG_THROTTLING_ASSUMED (1U << 0)
@@ -475,7 +555,8 @@ int mgang_task_end(struct mgang_task *task);
 /**
  * mgang_task_change() - replace a task's terms, between two jobs
  * @task: the task
- * @spec: the new C, T, curve and threads; its name, jobs and flags are ignored
+ * @spec: the new C, T, D, curve and threads. Its width is 0 or the present one,
+ *	and its name, jobs and flags are ignored.
  * @flags: MGANG_DRY_RUN
  * @start_ns: receives when the new terms start; may be NULL
  * @refusal: receives the reason for a refusal; may be NULL
@@ -506,6 +587,19 @@ int mgang_task_width(struct mgang_task *task);
  * -ERANGE if the instant is more than MGANG_MAX_PERIOD_NS ahead.
  */
 int mgang_task_start(struct mgang_task *const *tasks, size_t nr_tasks, uint64_t *time_ns);
+
+/**
+ * mgang_task_start_aligned() - start held tasks, each as its own slot opens
+ * @tasks: tasks with MGANG_TASK_HELD
+ * @nr_tasks: length of @tasks
+ * @time_ns: as for mgang_task_start(); each task's first release is at the first
+ *	opening of its slot from then on. May be NULL.
+ *
+ * A task whose releases cannot be aligned (&enum mgang_jobs) starts at the instant.
+ *
+ * Return: as mgang_task_start(), or -EPROTO if the module is too old.
+ */
+int mgang_task_start_aligned(struct mgang_task *const *tasks, size_t nr_tasks, uint64_t *time_ns);
 
 /**
  * mgang_task_poll_miss() - check or wait for a missed deadline
@@ -568,8 +662,8 @@ int mgang_job_release(struct mgang_task *task, uint64_t *time_ns);
  * mgang_pool_new() - start the threads of a malleable parallel loop
  * @task: the task that they join, or NULL to leave them as they are born
  * @nr_threads: threads that share a loop, the calling one among them. 0 stands
- *	for the k + 1 that @task can use; with no task, for MGANG_THREADS if that
- *	is set, or else for the caller's CPUs.
+ *	for the k + 1 that @task can use, or its width if it is rigid; with no task,
+ *	for MGANG_THREADS if that is set, or else for the caller's CPUs.
  * @pool: receives the handle
  *
  * The calling thread joins @task too. The others block all signals and have

@@ -30,10 +30,11 @@ int mgang_open(struct mgang_device **device)
 		free(opened);
 		return err;
 	}
-	if (mgang_get_info(opened, &info) || info.abi_version < MGANG_ABI_VERSION) {
+	if (mgang_get_info(opened, &info) || !info.abi_version) {
 		mgang_close(opened);
 		return -EPROTO;
 	}
+	opened->features = info.features;
 	*device = opened;
 	return 0;
 }
@@ -53,21 +54,40 @@ int mgang_get_info(struct mgang_device *device, struct mgang_info *info)
 
 int mgang_get_domain(struct mgang_device *device, struct mgang_domain_status *domain)
 {
-	return call(device->fd, MGANG_IOC_DOMAIN, domain);
+	int err = call(device->fd, MGANG_IOC_DOMAIN, domain);
+
+	if (!err && domain->nr_cpus && !(device->features & MGANG_FEATURE_CLUSTERS))
+		domain->nr_clusters = 1;
+	return err;
 }
 
-int mgang_get_speedups(struct mgang_device *device, uint64_t id, uint32_t *speedup, size_t capacity)
+static int list_numbers(struct mgang_device *device, uint32_t kind, uint64_t id, uint32_t *numbers,
+			size_t capacity)
 {
 	struct mgang_list list = {
-		.kind = MGANG_LIST_SPEEDUPS,
-		.item_size = sizeof(*speedup),
-		.items = (uintptr_t)speedup,
+		.kind = kind,
+		.item_size = sizeof(*numbers),
+		.items = (uintptr_t)numbers,
 		.id = id,
-		.capacity = capacity < MGANG_MAX_SPEEDUPS ? capacity : MGANG_MAX_SPEEDUPS,
+		.capacity = capacity < UINT32_MAX ? capacity : UINT32_MAX,
 	};
 	int err = call(device->fd, MGANG_IOC_LIST, &list);
 
 	return err ? err : (int)list.count;
+}
+
+int mgang_get_speedups(struct mgang_device *device, uint64_t id, uint32_t *speedup, size_t capacity)
+{
+	return list_numbers(device, MGANG_LIST_SPEEDUPS, id, speedup, capacity);
+}
+
+int mgang_get_task_cpus(struct mgang_device *device, uint64_t id, uint32_t *cpus, size_t capacity)
+{
+	if (device->features & MGANG_FEATURE_RIGID)
+		return list_numbers(device, MGANG_LIST_TASK_CPUS, id, cpus, capacity);
+
+	/* Such a module has no rigid task, but the task may not exist. */
+	return mgang_get_speedups(device, id, NULL, 0) < 0 ? -ESRCH : 0;
 }
 
 int mgang_stop_task(struct mgang_device *device, uint64_t id)

@@ -13,6 +13,7 @@
 
 struct mgang_device {
 	int fd;
+	uint64_t features;
 };
 
 /**
@@ -56,6 +57,13 @@ MGANG_HIDDEN int mgang_check_cpuset(pid_t tid, bool whole_process);
 
 /* Checks a spec's reserved fields, and points @terms at its curve. */
 MGANG_HIDDEN int mgang_spec_terms(const struct mgang_task_spec *spec, struct mgang_terms *terms);
+
+/* The MGANG_FEATURE_* bits that a task with these terms needs. */
+static inline uint32_t features_of(uint32_t width, uint64_t deadline_ns, uint64_t period_ns)
+{
+	return (width ? MGANG_FEATURE_RIGID : 0) |
+	       (deadline_ns && deadline_ns != period_ns ? MGANG_FEATURE_DEADLINES : 0);
+}
 
 /* NULL if there are none. */
 MGANG_HIDDEN const struct mgang_hooks *mgang_current_hooks(void);

@@ -7,9 +7,10 @@
 /* How far ahead a common start must lie, beyond the calls that set it. */
 #define START_SLACK_NS 1000000
 
-static int set_instant(struct mgang_task *task, unsigned long command, uint64_t *time_ns)
+static int set_instant(struct mgang_task *task, unsigned long command, uint32_t flags,
+		       uint64_t *time_ns)
 {
-	struct mgang_instant instant = { .time_ns = time_ns ? *time_ns : 0 };
+	struct mgang_instant instant = { .time_ns = time_ns ? *time_ns : 0, .flags = flags };
 	int err = call(task->fd, command, &instant);
 
 	if (time_ns && !err)
@@ -17,7 +18,8 @@ static int set_instant(struct mgang_task *task, unsigned long command, uint64_t 
 	return err;
 }
 
-int mgang_task_start(struct mgang_task *const *tasks, size_t nr_tasks, uint64_t *time_ns)
+static int start_tasks(struct mgang_task *const *tasks, size_t nr_tasks, uint32_t flags,
+		       uint64_t *time_ns)
 {
 	uint64_t start = time_ns ? *time_ns : 0, before = mgang_now(), now;
 	struct mgang_task_status status = { 0 };
@@ -43,13 +45,26 @@ int mgang_task_start(struct mgang_task *const *tasks, size_t nr_tasks, uint64_t 
 	for (size_t i = 0; i < nr_tasks; i++) {
 		uint64_t given = start;
 
-		err = set_instant(tasks[i], MGANG_IOC_START, &given);
+		err = set_instant(tasks[i], MGANG_IOC_START, flags, &given);
 		if (err)
 			return err;
 	}
 	if (time_ns)
 		*time_ns = start;
 	return 0;
+}
+
+int mgang_task_start(struct mgang_task *const *tasks, size_t nr_tasks, uint64_t *time_ns)
+{
+	return start_tasks(tasks, nr_tasks, 0, time_ns);
+}
+
+int mgang_task_start_aligned(struct mgang_task *const *tasks, size_t nr_tasks, uint64_t *time_ns)
+{
+	int err = start_tasks(tasks, nr_tasks, MGANG_START_ALIGNED, time_ns);
+
+	/* The flag is all that the module can have found invalid. */
+	return err == -EINVAL ? -EPROTO : err;
 }
 
 int mgang_task_poll_miss(struct mgang_task *task, int timeout_ms, struct mgang_task_status *status)
@@ -120,7 +135,7 @@ int mgang_job_done(struct mgang_task *task, struct mgang_job *job)
 int mgang_job_release(struct mgang_task *task, uint64_t *time_ns)
 {
 	int saved_errno = errno; /* for a signal handler */
-	int err = set_instant(task, MGANG_IOC_JOB_RELEASE, time_ns);
+	int err = set_instant(task, MGANG_IOC_JOB_RELEASE, 0, time_ns);
 
 	errno = saved_errno;
 	return err;

@@ -259,7 +259,7 @@ static int default_threads(struct mgang_task *task)
 	/* A member's affinity is only what its task owns at this moment. */
 	if (task) {
 		err = mgang_task_get_status(task, &status);
-		return err ? err : (int)status.k + 1;
+		return err ? err : (int)(status.rigid_width ? status.rigid_width : status.k + 1);
 	}
 	if (threads > 0 && threads <= MGANG_MAX_THREADS)
 		return threads;

@@ -9,6 +9,7 @@
  * struct mgang_request - an admission, before and after
  * @wanted: the domain as the caller described it
  * @cpus: what @wanted points at
+ * @features: those of the module that its tasks need
  * @params: the tasks, whose curves belong to the request
  * @handles: one for each task, allocated early so that nothing can fail once
  *	the module has said yes; NULL once taken
@@ -20,6 +21,7 @@
 struct mgang_request {
 	struct mgang_domain_params wanted;
 	uint32_t *cpus;
+	uint32_t features;
 	struct mgang_task_params *params;
 	struct mgang_task **handles;
 	uint32_t nr_tasks;
@@ -141,6 +143,8 @@ int mgang_request_add(struct mgang_request *request, const struct mgang_task_spe
 	struct mgang_task_params params = {
 		.jobs = spec->jobs,
 		.flags = spec->flags,
+		.width = spec->width,
+		.deadline_ns = spec->deadline_ns == spec->period_ns ? 0 : spec->deadline_ns,
 	};
 	struct mgang_task *handle;
 
@@ -171,12 +175,45 @@ int mgang_request_add(struct mgang_request *request, const struct mgang_task_spe
 		}
 		params.terms.speedup = (uintptr_t)curve;
 	}
+	request->features |= features_of(spec->width, spec->deadline_ns, spec->period_ns);
 	request->params[request->nr_tasks] = params;
 	request->handles[request->nr_tasks] = handle;
 	return request->nr_tasks++;
 }
 
-static int ask(struct mgang_device *device, struct mgang_request *request, uint32_t flags)
+static int refuse_set(struct mgang_request *request, uint32_t reason, uint32_t step, int err)
+{
+	request->verdict.refusal = (struct mgang_refusal){
+		.reason = reason,
+		.task = MGANG_NO_TASK,
+		.step = step,
+	};
+	return err;
+}
+
+/* What the caller left out comes from the machine, and only shapes a new domain. */
+static int shape_domain(struct mgang_request *request, struct mgang_domain_params *domain)
+{
+	struct mgang_overhead saved;
+	int found;
+
+	*domain = request->wanted;
+	domain->match &= domain->given;
+	if (domain->given & MGANG_DOMAIN_OVERHEAD)
+		return 0;
+
+	found = mgang_overhead_read(&saved);
+	if (found < 0)
+		return refuse_set(request, MGANG_REASON_SAVED_OVERHEAD, saved.line, -EBADMSG);
+	if (found) {
+		domain->overhead_ns = saved.overhead_ns;
+		domain->given |= MGANG_DOMAIN_OVERHEAD;
+	}
+	return 0;
+}
+
+static int ask(struct mgang_device *device, struct mgang_request *request,
+	       const struct mgang_domain_params *domain, uint32_t flags)
 {
 	for (uint32_t i = 0; i < request->nr_tasks; i++) {
 		request->params[i].id = 0;
@@ -187,9 +224,8 @@ static int ask(struct mgang_device *device, struct mgang_request *request, uint3
 		.nr_tasks = request->nr_tasks,
 		.tasks = (uintptr_t)request->params,
 		.task_size = sizeof(*request->params),
-		.domain = request->wanted,
+		.domain = *domain,
 	};
-	request->verdict.domain.match &= request->wanted.given;
 	return call(device->fd, MGANG_IOC_ADMIT, &request->verdict);
 }
 
@@ -197,17 +233,19 @@ static int ask(struct mgang_device *device, struct mgang_request *request, uint3
  * Only a dry run knows the quantum and reserve of a new domain. If that is
  * refused, the reason is left for the admission itself to give and to trace.
  */
-static bool would_be_throttled(struct mgang_device *device, struct mgang_request *request)
+static bool would_be_throttled(struct mgang_device *device, struct mgang_request *request,
+			       const struct mgang_domain_params *domain, uint32_t flags)
 {
 	const struct mgang_domain_params *shape = &request->verdict.domain;
-	struct mgang_domain_status domain = { 0 };
+	struct mgang_domain_status present = { 0 };
 	struct mgang_throttling throttling;
 
-	if (mgang_get_domain(device, &domain) || domain.nr_cpus)
+	if (mgang_get_domain(device, &present) || present.nr_cpus)
 		return false;
-	if (ask(device, request, MGANG_DRY_RUN))
+	if (ask(device, request, domain, flags | MGANG_DRY_RUN))
 		return false;
-	mgang_throttling_read(request->cpus, request->wanted.nr_cpus, &throttling);
+	mgang_throttling_read((const uint32_t *)(uintptr_t)domain->cpus, domain->nr_cpus,
+			      &throttling);
 	return shape->reserve_ns <
 	       mgang_throttling_reserve(&throttling, shape->quantum_ns, shape->overhead_ns);
 }
@@ -215,17 +253,32 @@ static bool would_be_throttled(struct mgang_device *device, struct mgang_request
 int mgang_request_submit(struct mgang_device *device, struct mgang_request *request,
 			 unsigned int flags)
 {
+	uint32_t for_module = flags & ~MGANG_IGNORE_THROTTLING, features = request->features;
+	struct mgang_domain_params domain;
 	int err;
 
-	if (flags & ~(MGANG_DRY_RUN | MGANG_IGNORE_THROTTLING))
+	if (for_module & ~(MGANG_DRY_RUN | MGANG_CLOSED_SET))
 		return -EINVAL;
 	if (request->admitted)
 		return -EALREADY;
 
-	if (!(flags & MGANG_IGNORE_THROTTLING) && would_be_throttled(device, request))
+	/* A quantum leaves nothing to plan, so that any module will do. */
+	if (request->wanted.given & MGANG_DOMAIN_QUANTUM)
+		for_module &= ~MGANG_CLOSED_SET;
+	if (for_module & MGANG_CLOSED_SET)
+		features |= MGANG_FEATURE_CLUSTERS;
+	if (features & ~device->features)
+		return refuse_set(request, MGANG_REASON_OLD_MODULE, features & ~device->features,
+				  -EPROTO);
+	err = shape_domain(request, &domain);
+	if (err)
+		return err;
+
+	if (!(flags & MGANG_IGNORE_THROTTLING) &&
+	    would_be_throttled(device, request, &domain, for_module))
 		err = -EDQUOT;
 	else
-		err = ask(device, request, flags & MGANG_DRY_RUN);
+		err = ask(device, request, &domain, for_module);
 	if (request->verdict.refusal.reason == MGANG_REASON_NONE)
 		request->verdict.refusal.task = MGANG_NO_TASK;
 	if (err || (flags & MGANG_DRY_RUN))

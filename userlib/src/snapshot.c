@@ -54,6 +54,42 @@ static int read_list(struct mgang_device *device, uint32_t kind, uint64_t genera
 	}
 }
 
+static void *item(const struct mgang_snapshot *snapshot, uint32_t kind, size_t index)
+{
+	const struct list *list = &snapshot->lists[kind];
+
+	if (index >= list->count)
+		return NULL;
+	return list->items + index * item_sizes[kind];
+}
+
+/* A module without clusters has one, and says nothing of it. */
+static void fill_in_cluster(struct mgang_snapshot *snapshot)
+{
+	const struct mgang_domain_status *domain = &snapshot->domain;
+	struct mgang_task_status *task;
+	struct mgang_cpu_status *cpu;
+	struct mgang_slot *slot;
+
+	for (size_t i = 0; (task = item(snapshot, MGANG_LIST_TASKS, i)); i++) {
+		task->cluster = 1;
+		task->deadline_ns = task->period_ns;
+		task->quantum_ns = domain->quantum_ns;
+		task->reserve_ns = domain->reserve_ns;
+	}
+	for (size_t i = 0; (cpu = item(snapshot, MGANG_LIST_CPUS, i)); i++) {
+		cpu->cluster = 1;
+		cpu->epoch_ns = domain->epoch_ns;
+		cpu->quantum_ns = domain->quantum_ns;
+		cpu->reserve_ns = domain->reserve_ns;
+	}
+	for (size_t i = 0; (slot = item(snapshot, MGANG_LIST_SLOTS, i)); i++) {
+		slot->cluster = 1;
+		slot->quantum_ns = domain->quantum_ns;
+		slot->reserve_ns = domain->reserve_ns;
+	}
+}
+
 int mgang_snapshot_take(struct mgang_device *device, struct mgang_snapshot **snapshot)
 {
 	struct mgang_snapshot *taken = calloc(1, sizeof(*taken));
@@ -71,6 +107,8 @@ int mgang_snapshot_take(struct mgang_device *device, struct mgang_snapshot **sna
 		mgang_snapshot_free(taken);
 		return err;
 	}
+	if (!(device->features & MGANG_FEATURE_CLUSTERS))
+		fill_in_cluster(taken);
 	*snapshot = taken;
 	return 0;
 }
@@ -82,15 +120,6 @@ void mgang_snapshot_free(struct mgang_snapshot *snapshot)
 	for (size_t kind = 0; kind < NR_LISTS; kind++)
 		free(snapshot->lists[kind].items);
 	free(snapshot);
-}
-
-static const void *item(const struct mgang_snapshot *snapshot, uint32_t kind, size_t index)
-{
-	const struct list *list = &snapshot->lists[kind];
-
-	if (index >= list->count)
-		return NULL;
-	return list->items + index * item_sizes[kind];
 }
 
 const struct mgang_domain_status *mgang_snapshot_domain(const struct mgang_snapshot *snapshot)

@@ -13,7 +13,7 @@ int mgang_spec_terms(const struct mgang_task_spec *spec, struct mgang_terms *ter
 	for (size_t i = 0; i < sizeof(spec->reserved) / sizeof(uint64_t); i++)
 		if (spec->reserved[i])
 			return -EINVAL;
-	if (spec->nr_speedups && !spec->speedup)
+	if (spec->pad || (spec->nr_speedups && !spec->speedup))
 		return -EINVAL;
 	*terms = (struct mgang_terms){
 		.wcet_ns = spec->wcet_ns,
@@ -88,7 +88,12 @@ uint64_t mgang_task_id(const struct mgang_task *task)
 
 int mgang_task_get_status(struct mgang_task *task, struct mgang_task_status *status)
 {
-	return call(task->fd, MGANG_IOC_STATUS, status);
+	int err = call(task->fd, MGANG_IOC_STATUS, status);
+
+	/* From a module without deadlines. */
+	if (!err && !status->deadline_ns)
+		status->deadline_ns = status->period_ns;
+	return err;
 }
 
 int mgang_task_join(struct mgang_task *task, pid_t tid, unsigned int flags)
@@ -111,20 +116,41 @@ int mgang_task_end(struct mgang_task *task)
 	return call(task->fd, MGANG_IOC_END, NULL);
 }
 
+static int change_terms(struct mgang_task *task, struct mgang_change_terms *args)
+{
+	struct mgang_change *change = &args->change;
+	int err = call(task->fd, MGANG_IOC_CHANGE_TERMS, args);
+	uint32_t lacking;
+
+	if (err != -ENOTTY)
+		return err;
+	lacking = features_of(args->width, args->deadline_ns, change->terms.period_ns);
+	if (!lacking)
+		return call(task->fd, MGANG_IOC_CHANGE, change);
+	change->refusal.reason = MGANG_REASON_OLD_MODULE;
+	change->refusal.step = lacking;
+	return -EPROTO;
+}
+
 int mgang_task_change(struct mgang_task *task, const struct mgang_task_spec *spec,
 		      unsigned int flags, uint64_t *start_ns, struct mgang_refusal *refusal)
 {
-	struct mgang_change change = { .flags = flags };
-	int err = mgang_spec_terms(spec, &change.terms);
+	struct mgang_change_terms args = {
+		.change.flags = flags,
+		.deadline_ns = spec->deadline_ns,
+		.width = spec->width,
+	};
+	struct mgang_change *change = &args.change;
+	int err = mgang_spec_terms(spec, &change->terms);
 
 	if (!err)
-		err = call(task->fd, MGANG_IOC_CHANGE, &change);
-	if (change.refusal.reason == MGANG_REASON_NONE)
-		change.refusal.task = MGANG_NO_TASK;
+		err = change_terms(task, &args);
+	if (change->refusal.reason == MGANG_REASON_NONE)
+		change->refusal.task = MGANG_NO_TASK;
 	if (refusal)
-		*refusal = change.refusal;
+		*refusal = change->refusal;
 	if (start_ns && !err)
-		*start_ns = change.start_ns;
+		*start_ns = change->start_ns;
 	return err;
 }
 
