@@ -8,7 +8,7 @@
 /**
  * struct mgang_request - an admission, before and after
  * @wanted: the domain as the caller described it
- * @cpus: what @wanted points at
+ * @cpus: what @wanted points at, or if that gives none, room for the default ones
  * @features: those of the module that its tasks need
  * @params: the tasks, whose curves belong to the request
  * @handles: one for each task, allocated early so that nothing can fail once
@@ -191,6 +191,24 @@ static int refuse_set(struct mgang_request *request, uint32_t reason, uint32_t s
 	return err;
 }
 
+/* The module has a default too, but cannot see the caller's cpuset. */
+static int choose_cpus(struct mgang_request *request, struct mgang_domain_params *domain)
+{
+	int count;
+
+	if (!request->cpus)
+		request->cpus = calloc(MGANG_MAX_CPUS, sizeof(*request->cpus));
+	if (!request->cpus)
+		return -ENOMEM;
+	count = mgang_choose_cpus(request->cpus, 1);
+	if (count > 0) {
+		domain->cpus = (uintptr_t)request->cpus;
+		domain->nr_cpus = count;
+		domain->given |= MGANG_DOMAIN_CPUS;
+	}
+	return 0;
+}
+
 /* What the caller left out comes from the machine, and only shapes a new domain. */
 static int shape_domain(struct mgang_request *request, struct mgang_domain_params *domain)
 {
@@ -199,6 +217,8 @@ static int shape_domain(struct mgang_request *request, struct mgang_domain_param
 
 	*domain = request->wanted;
 	domain->match &= domain->given;
+	if (!(domain->given & MGANG_DOMAIN_CPUS) && choose_cpus(request, domain))
+		return -ENOMEM;
 	if (domain->given & MGANG_DOMAIN_OVERHEAD)
 		return 0;
 
@@ -244,8 +264,7 @@ static bool would_be_throttled(struct mgang_device *device, struct mgang_request
 		return false;
 	if (ask(device, request, domain, flags | MGANG_DRY_RUN))
 		return false;
-	mgang_throttling_read((const uint32_t *)(uintptr_t)domain->cpus, domain->nr_cpus,
-			      &throttling);
+	mgang_throttling_read(domain->nr_cpus ? request->cpus : NULL, domain->nr_cpus, &throttling);
 	return shape->reserve_ns <
 	       mgang_throttling_reserve(&throttling, shape->quantum_ns, shape->overhead_ns);
 }
