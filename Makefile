@@ -41,6 +41,6 @@ clean:
 help:
 	@: $(info $(HELP))
 
-include mk/userlib.mk mk/module.mk mk/install.mk mk/selftests.mk
+include mk/cross.mk mk/userlib.mk mk/module.mk mk/install.mk mk/selftests.mk
 include $(call find,kmod userlib selftests Documentation,%.mk)
 -include $(call find,$(BUILD)/obj,%.d)

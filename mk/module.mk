@@ -4,7 +4,7 @@
 # kernel gets a tree of links to them.
 
 KDIR ?= /lib/modules/$(shell uname -r)/build
-GUEST_KERNELS := 6.1 6.12 6.12-rt debug
+GUEST_KERNELS := 6.1 6.12 6.12-rt latest debug 6.12-arm64 6.12-rt-arm64 latest-arm64
 MODULE_SOURCES = Kbuild $(filter-out kmod/lttng/%,$(call find,kmod uapi,%.c %.h))
 
 # $(call kbuild,KDIR,FOLDER)
@@ -22,7 +22,7 @@ kernel-headers:
 		echo "'make userlib' and 'make demo' need none."; exit 1; } >&2
 
 # Many kernels ask for BTF, which needs pahole. The module works without it.
-NO_BTF := CONFIG_DEBUG_INFO_BTF_MODULES=
+NO_BTF := CONFIG_DEBUG_INFO_BTF_MODULES= CONFIG_PAHOLE_VERSION=0
 
 module: kernel-headers
 	$(call kbuild,$(KDIR) $(if $(shell command -v pahole),,$(NO_BTF)),$(BUILD)/module)

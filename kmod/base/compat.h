@@ -1,8 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* All that differs between kernel versions. The oldest supported is 6.1. */
+/*
+ * All that differs between kernels. The oldest supported is 6.1. Where the version of a change
+ * is not certain, Kbuild looks for it in the kernel's headers and defines MGANG_HAS_*.
+ */
 #ifndef MGANG_COMPAT_H
 #define MGANG_COMPAT_H
 
+#include <linux/device.h>
 #include <linux/hrtimer.h>
 #include <linux/mm.h>
 #include <linux/sched.h>
@@ -60,8 +64,27 @@ static inline struct cpumask *mgang_thread_wish(struct task_struct *p)
 	return MGANG_SINCE(6, 2) ? p->user_cpus_ptr : NULL;
 }
 
+/* Whether a device is kept online. The caller holds the device's lock. */
+static inline bool mgang_offline_disabled(struct device *device)
+{
+#ifdef MGANG_HAS_OFFLINE_FLAG
+	return dev_offline_disabled(device);
+#else
+	return device->offline_disabled;
+#endif
+}
+
+static inline void mgang_set_offline_disabled(struct device *device, bool disabled)
+{
+#ifdef MGANG_HAS_OFFLINE_FLAG
+	dev_assign_offline_disabled(device, disabled);
+#else
+	device->offline_disabled = disabled;
+#endif
+}
+
 /* The type of the task_newtask tracepoint's second argument. */
-#if MGANG_SINCE(6, 18)
+#ifdef MGANG_HAS_WIDE_CLONE_FLAGS
 #define MGANG_CLONE_FLAGS u64
 #else
 #define MGANG_CLONE_FLAGS unsigned long

@@ -114,3 +114,17 @@ unpack() {
 	printf '%s\0' "$folder"/.debs/*.deb | xargs -0 -I {} dpkg-deb -x {} "$folder"
 	rm -r "$folder/.debs"
 }
+
+# bind_to_root ROOT FOLDER...
+#
+# Makes the programs in those folders use ROOT's C library and not this machine's,
+# so that they run from anywhere, with no chroot and no privilege.
+bind_to_root() {
+	local root=$1 libraries=$1/usr/lib/x86_64-linux-gnu program
+	find "${@:2}" -type f -perm -u+x | while read -r program; do
+		patchelf --print-interpreter "$program" &>/dev/null || continue
+		patchelf --force-rpath --set-rpath "$libraries:$root/lib/x86_64-linux-gnu" "$program"
+		patchelf --set-interpreter "$(find "$root"/{usr/,}lib/x86_64-linux-gnu/ \
+			-name ld-linux-x86-64.so.2 -print -quit)" "$program"
+	done
+}

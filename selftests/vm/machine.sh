@@ -5,17 +5,14 @@
 
 # Sets the array "machine" to the QEMU command that defines the guest.
 define_machine() {
-	local cpu core arguments
+	local arguments="loglevel=5 nr_cpus=$cpus preempt=full mitigations=off nmi_watchdog=0"
+	arguments+=" cryptomgr.notests oops=panic panic=-1"
 	image=$kernel_dir/vmlinux
 	# The debug kernel resets before its first message if it is entered as an ELF file.
 	[[ $kernel != debug ]] || image=$kernel_dir/bzImage
-	arguments="console=ttyS0 loglevel=5 nr_cpus=$cpus preempt=full tsc=reliable mitigations=off"
-	arguments+=" nmi_watchdog=0 cryptomgr.notests no_timer_check oops=panic panic=-1"
-	# hypervisor=off gives fair queued spinlocks, as on hardware. cx16=off because
-	# under QEMU 7.2 guests have crashed with a pointer in EFLAGS just after cmpxchg16b.
-	machine=(qemu-system-x86_64 -nodefaults -no-user-config -display none -no-reboot
-		-m "$memory" -cpu 'max,hypervisor=off,cx16=off' -kernel "$image"
-		-append "$arguments$append" -device 'isa-debug-exit,iobase=0xf4,iosize=1'
+	"define_$arch"
+	machine+=(-nodefaults -no-user-config -display none -no-reboot -m "$memory"
+		-kernel "$image" -append "$arguments$append"
 		-global migration.store-global-state=off)
 	if [[ $fast ]]; then
 		machine+=(-accel 'tcg,thread=multi' -smp "$cpus")
@@ -25,10 +22,35 @@ define_machine() {
 	# Lockstep: guest time counts instructions, and a packet filter that carries
 	# no traffic is the 5 us timer that ends each CPU's turn.
 	machine+=(-accel 'tcg,thread=single' -icount 'shift=0,sleep=off'
-		-netdev 'hubport,id=n,hubid=0' -object 'filter-buffer,id=f,netdev=n,interval=5'
-		-smp "1,maxcpus=$((2 * cpus)),sockets=1,cores=$((2 * cpus)),threads=1")
+		-netdev 'hubport,id=n,hubid=0' -object 'filter-buffer,id=f,netdev=n,interval=5')
 	# QEMU 7.2 can skip the CPU after one that used up its turn, so a spacer,
 	# which the guest never starts, stands before each real one.
+	"add_spacers_$arch"
+}
+
+# What the guest writes to a stream arrives in the file of that name in $scratch.
+define_amd64() {
+	local name port=$((0xe8))
+	arguments+=" console=ttyS0 tsc=reliable no_timer_check"
+	# hypervisor=off gives fair queued spinlocks, as on hardware. cx16=off because
+	# under QEMU 7.2 guests have crashed with a pointer in EFLAGS just after cmpxchg16b.
+	machine=(qemu-system-x86_64 -cpu 'max,hypervisor=off,cx16=off'
+		-device 'isa-debug-exit,iobase=0xf4,iosize=1')
+	for name in stdout stderr report log out; do
+		machine+=(-chardev "file,id=$name,path=$name"
+			-device "isa-debugcon,chardev=$name,iobase=$((port++))")
+	done
+}
+
+define_arm64() {
+	arguments+=" console=ttyAMA0"
+	machine=(qemu-system-aarch64 -M 'virt,gic-version=3' -cpu cortex-a57
+		-semihosting-config 'enable=on,target=native,userspace=on')
+}
+
+add_spacers_amd64() {
+	local cpu core
+	machine+=(-smp "1,maxcpus=$((2 * cpus)),sockets=1,cores=$((2 * cpus)),threads=1")
 	for ((cpu = 1; cpu < cpus; cpu++)); do
 		for core in $((cpus + cpu - 1)) "$cpu"; do
 			machine+=(-device "max-x86_64-cpu,socket-id=0,core-id=$core,thread-id=0")
@@ -36,18 +58,24 @@ define_machine() {
 	done
 }
 
-# start_qemu SECONDS [ARG]...: starts it in the background and sets "qemu".
-# What the guest writes to a port arrives in the file of that name in $scratch.
-start_qemu() {
-	local limit=$1 port name ports=()
-	shift
-	for port in stdout:0xe8 stderr:0xe9 report:0xea log:0xeb out:0xec; do
-		name=${port%:*}
-		ports+=(-chardev "file,id=$name,path=$name"
-			-device "isa-debugcon,chardev=$name,iobase=${port#*:}")
+# This machine cannot leave a CPU out, so its device tree hides every other one.
+add_spacers_arm64() {
+	local cpu
+	machine+=(-smp $((2 * cpus)))
+	(cd "$scratch" && "${machine[@]}" -M dumpdtb=tree 2>qemu.log) || fail "no device tree"
+	fdtput -r "$scratch/tree" /cpus/cpu-map
+	for ((cpu = 1; cpu < 2 * cpus; cpu += 2)); do
+		fdtput -r "$scratch/tree" "/cpus/cpu@$cpu"
 	done
-	(cd "$scratch" && exec timeout --foreground -k 5 "$limit" "${machine[@]}" \
-		"${ports[@]}" "$@" 2>qemu.log) <&0 &
+	machine+=(-dtb tree)
+}
+
+# start_qemu SECONDS [ARG]...: starts it in the background and sets "qemu".
+start_qemu() {
+	local limit=$1
+	shift
+	(cd "$scratch" && exec timeout --foreground -k 5 "$limit" "${machine[@]}" "$@" \
+		2>qemu.log) <&0 &
 	qemu=$!
 }
 
@@ -101,7 +129,7 @@ find_snapshot() {
 	snapshot=$cache/snapshots/$kernel-$cpus-$({
 		echo "${machine[*]}"
 		stat -Lc '%s %Y' "$image" "$busybox" "$(command -v "${machine[0]}")"
-		cat "$top"/selftests/vm/{agent.c,init}
+		cat "$top"/selftests/vm/{agent.c,link-*.h,init}
 	} | sha256sum | cut -c 1-12)
 	once "$snapshot" take_snapshot "$snapshot"
 	touch "$snapshot"
