@@ -47,20 +47,20 @@ int mgang_plan_check_task(const struct mgang_plan_task *task, struct mgang_refus
 	return mgang_plan_check_curve(task->speedup, task->nr_speedups, why);
 }
 
-int mgang_plan_check_domain(const struct mgang_plan_domain *domain, struct mgang_refusal *why)
+int mgang_plan_check_frame(const struct mgang_plan_frame *frame, struct mgang_refusal *why)
 {
-	if (!domain->nr_cpus || domain->nr_cpus > MGANG_MAX_CPUS)
+	if (!frame->nr_cpus || frame->nr_cpus > MGANG_MAX_CPUS)
 		return mgang_plan_refuse(why, MGANG_REASON_CPUS, 0);
-	if (!mgang_policy_get(domain->policy))
+	if (!mgang_policy_get(frame->policy))
 		return mgang_plan_refuse(why, MGANG_REASON_POLICY, 0);
-	if (domain->quantum < MGANG_MIN_QUANTUM_NS || domain->quantum > MGANG_MAX_QUANTUM_NS)
+	if (frame->quantum < MGANG_MIN_QUANTUM_NS || frame->quantum > MGANG_MAX_QUANTUM_NS)
 		return mgang_plan_refuse(why, MGANG_REASON_QUANTUM, 0);
 	/* First, since the default reserve grows with the overhead. */
-	if (domain->overhead >= domain->quantum)
+	if (frame->overhead >= frame->quantum)
 		return mgang_plan_refuse(why, MGANG_REASON_OVERHEAD, 0);
-	if (domain->reserve >= domain->quantum)
+	if (frame->reserve >= frame->quantum)
 		return mgang_plan_refuse(why, MGANG_REASON_RESERVE, 0);
-	if (domain->overhead >= domain->quantum - domain->reserve)
+	if (frame->overhead >= frame->quantum - frame->reserve)
 		return mgang_plan_refuse(why, MGANG_REASON_OVERHEAD, 0);
 	return 0;
 }

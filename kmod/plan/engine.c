@@ -4,49 +4,49 @@
 
 #define NO_CPU 0xffffffffU
 
-static __u64 to_useful(const struct mgang_plan_domain *domain, __u64 time)
+static __u64 to_useful(const struct mgang_plan_frame *frame, __u64 time)
 {
-	__u64 opening = mgang_frame_opening(domain, domain->overhead);
-	__u64 frames = mgang_div(time, domain->quantum);
-	__u64 lane = mgang_frame_lane(domain);
-	__u64 offset = mgang_min(time - frames * domain->quantum, lane);
+	__u64 opening = mgang_frame_opening(frame, frame->overhead);
+	__u64 frames = mgang_div(time, frame->quantum);
+	__u64 lane = mgang_frame_lane(frame);
+	__u64 offset = mgang_min(time - frames * frame->quantum, lane);
 
 	return frames * (lane - opening) + mgang_max(offset, opening) - opening;
 }
 
 /* The earliest time at which the useful time is @useful. */
-static __u64 from_useful(const struct mgang_plan_domain *domain, __u64 useful)
+static __u64 from_useful(const struct mgang_plan_frame *frame, __u64 useful)
 {
-	__u64 opening = mgang_frame_opening(domain, domain->overhead);
-	__u64 per_frame = mgang_frame_lane(domain) - opening, frames;
+	__u64 opening = mgang_frame_opening(frame, frame->overhead);
+	__u64 per_frame = mgang_frame_lane(frame) - opening, frames;
 
 	if (!useful)
 		return 0;
 	frames = mgang_div(useful - 1, per_frame);
-	return frames * domain->quantum + opening + useful - frames * per_frame;
+	return frames * frame->quantum + opening + useful - frames * per_frame;
 }
 
-static struct mgang_engine_cpu *cluster_of(const struct mgang_engine *engine,
+static struct mgang_engine_cpu *queue_of(const struct mgang_engine *engine,
 					   const struct mgang_server *server)
 {
-	return &engine->cpus[server->task->cluster];
+	return &engine->cpus[server->task->queue];
 }
 
-static void end_job(struct mgang_engine_cpu *cluster)
+static void end_job(struct mgang_engine_cpu *queue)
 {
-	if (!--cluster->busy)
-		cluster->lulls++;
+	if (!--queue->busy)
+		queue->lulls++;
 }
 
 static void set_priority(const struct mgang_engine *engine, struct mgang_server *server)
 {
-	server->node.key = mgang_policy_get(engine->domain->policy)->priority(&server->job);
+	server->node.key = mgang_policy_get(engine->frame->policy)->priority(&server->job);
 }
 
 static void make_ready(struct mgang_engine *engine, struct mgang_server *server)
 {
 	server->state = MGANG_SERVER_READY;
-	mgang_heap_add(&cluster_of(engine, server)->ready, &server->node);
+	mgang_heap_add(&queue_of(engine, server)->ready, &server->node);
 }
 
 /* Takes @server off its CPU or out of its heap, and charges what it used. */
@@ -54,10 +54,10 @@ static void make_idle(struct mgang_engine *engine, struct mgang_server *server,
 		      enum mgang_withdrawal reason, __u64 now)
 {
 	if (server->state == MGANG_SERVER_READY) {
-		mgang_heap_remove(&cluster_of(engine, server)->ready, &server->node);
+		mgang_heap_remove(&queue_of(engine, server)->ready, &server->node);
 	} else if (server->state == MGANG_SERVER_RUNNING) {
 		struct mgang_engine_cpu *cpu = &engine->cpus[server->cpu];
-		__u64 useful = to_useful(engine->domain, now);
+		__u64 useful = to_useful(engine->frame, now);
 
 		if (useful > server->charged_from)
 			server->left -= mgang_min(server->left, useful - server->charged_from);
@@ -75,21 +75,21 @@ static void preempt(struct mgang_engine *engine, struct mgang_server *server, __
 	if (server->left)
 		make_ready(engine, server);
 	else
-		end_job(cluster_of(engine, server));
+		end_job(queue_of(engine, server));
 }
 
 /* An idle CPU, its last if possible, or that of the least urgent job. */
 static __u32 find_cpu(const struct mgang_engine *engine, const struct mgang_server *server)
 {
-	__u32 cluster = server->task->cluster, found = NO_CPU, i;
+	__u32 queue = server->task->queue, found = NO_CPU, i;
 	const struct mgang_engine_cpu *cpus = engine->cpus;
 	__u64 least_urgent = server->node.key;
 
-	if (cpus[server->cpu].cluster == cluster && !cpus[server->cpu].running)
+	if (cpus[server->cpu].queue == queue && !cpus[server->cpu].running)
 		return server->cpu;
 
-	for (i = engine->domain->nr_cpus; i--;) {
-		if (cpus[i].cluster != cluster)
+	for (i = engine->frame->nr_cpus; i--;) {
+		if (cpus[i].queue != queue)
 			continue;
 		if (!cpus[i].running)
 			return i;
@@ -101,9 +101,9 @@ static __u32 find_cpu(const struct mgang_engine *engine, const struct mgang_serv
 	return found;
 }
 
-static void dispatch(struct mgang_engine *engine, __u32 cluster, __u64 now)
+static void dispatch(struct mgang_engine *engine, __u32 queue, __u64 now)
 {
-	struct mgang_heap *ready = &engine->cpus[cluster].ready;
+	struct mgang_heap *ready = &engine->cpus[queue].ready;
 
 	while (ready->top) {
 		/* The node is the server's first member. */
@@ -119,7 +119,7 @@ static void dispatch(struct mgang_engine *engine, __u32 cluster, __u64 now)
 			preempt(engine, cpu->running, now);
 
 		/* Admission has charged the hand-over to one job or another. */
-		server->charged_from = to_useful(engine->domain, now) + engine->domain->overhead;
+		server->charged_from = to_useful(engine->frame, now) + engine->frame->overhead;
 		server->state = MGANG_SERVER_RUNNING;
 		server->cpu = number;
 		cpu->running = server;
@@ -132,21 +132,21 @@ void mgang_engine_release(struct mgang_engine *engine, struct mgang_server *serv
 			  __u64 now)
 {
 	const struct mgang_plan_task *task = server->task;
-	struct mgang_engine_cpu *cluster;
+	struct mgang_engine_cpu *queue;
 
 	if (!task->share)
 		return;
-	cluster = cluster_of(engine, server);
+	queue = queue_of(engine, server);
 	if (server->state == MGANG_SERVER_IDLE)
-		cluster->busy++;
+		queue->busy++;
 	make_idle(engine, server, MGANG_WITHDRAW_BUDGET, now);
 	server->job.window = task->window;
-	server->job.deadline = to_useful(engine->domain, release) + task->window;
-	cluster->horizon = mgang_max(cluster->horizon, server->job.deadline);
-	server->left = task->budget - 2 * engine->domain->overhead;
+	server->job.deadline = to_useful(engine->frame, release) + task->window;
+	queue->horizon = mgang_max(queue->horizon, server->job.deadline);
+	server->left = task->budget - 2 * engine->frame->overhead;
 	set_priority(engine, server);
 	make_ready(engine, server);
-	dispatch(engine, task->cluster, now);
+	dispatch(engine, task->queue, now);
 }
 
 void mgang_engine_stop(struct mgang_engine *engine, struct mgang_server *server,
@@ -155,8 +155,8 @@ void mgang_engine_stop(struct mgang_engine *engine, struct mgang_server *server,
 	if (server->state == MGANG_SERVER_IDLE)
 		return;
 	make_idle(engine, server, reason, now);
-	end_job(cluster_of(engine, server));
-	dispatch(engine, server->task->cluster, now);
+	end_job(queue_of(engine, server));
+	dispatch(engine, server->task->queue, now);
 }
 
 static __u64 expiry(const struct mgang_engine *engine, __u32 cpu)
@@ -165,7 +165,7 @@ static __u64 expiry(const struct mgang_engine *engine, __u32 cpu)
 
 	if (!server)
 		return MGANG_NEVER;
-	return from_useful(engine->domain, server->charged_from + server->left);
+	return from_useful(engine->frame, server->charged_from + server->left);
 }
 
 __u64 mgang_engine_tick(struct mgang_engine *engine, __u32 cpu, __u64 now)
@@ -190,39 +190,39 @@ void mgang_engine_update(struct mgang_engine *engine, const struct mgang_plan_cp
 		if (server->job.rank == server->task->rank)
 			continue;
 		if (ready)
-			mgang_heap_remove(&cluster_of(engine, server)->ready, &server->node);
+			mgang_heap_remove(&queue_of(engine, server)->ready, &server->node);
 		server->job.rank = server->task->rank;
 		set_priority(engine, server);
 		if (ready)
 			make_ready(engine, server);
 	}
 
-	for (i = 0; i < engine->domain->nr_cpus; i++) {
+	for (i = 0; i < engine->frame->nr_cpus; i++) {
 		struct mgang_engine_cpu *cpu = &engine->cpus[i];
 
-		if (cpu->cluster != cpus[i].cluster && cpu->running)
+		if (cpu->queue != cpus[i].queue && cpu->running)
 			preempt(engine, cpu->running, now);
-		cpu->cluster = cpus[i].cluster;
+		cpu->queue = cpus[i].queue;
 	}
-	for (i = 0; i < engine->domain->nr_cpus; i++)
+	for (i = 0; i < engine->frame->nr_cpus; i++)
 		dispatch(engine, i, now);
 }
 
 void mgang_engine_leave(struct mgang_engine *engine, struct mgang_server *server, __u64 now)
 {
-	const struct mgang_engine_cpu *cluster;
+	const struct mgang_engine_cpu *queue;
 
 	if (!server->job.deadline)
 		return;
 	mgang_engine_stop(engine, server, MGANG_WITHDRAW_END, now);
-	cluster = cluster_of(engine, server);
-	server->gone_at = cluster->busy ? cluster->horizon : 0;
-	server->gone_lull = cluster->lulls;
+	queue = queue_of(engine, server);
+	server->gone_at = queue->busy ? queue->horizon : 0;
+	server->gone_lull = queue->lulls;
 }
 
 bool mgang_engine_has_left(const struct mgang_engine *engine, const struct mgang_server *server,
 			   __u64 now)
 {
-	return !server->job.deadline || cluster_of(engine, server)->lulls != server->gone_lull ||
-	       to_useful(engine->domain, now) >= server->gone_at;
+	return !server->job.deadline || queue_of(engine, server)->lulls != server->gone_lull ||
+	       to_useful(engine->frame, now) >= server->gone_at;
 }

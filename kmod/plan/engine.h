@@ -24,13 +24,13 @@ enum mgang_server_state {
 
 /**
  * struct mgang_server - a task's budget; all zero but for @task at first
- * @node: in its cluster's heap while it is ready; the key is its priority
+ * @node: in its queue's heap while it is ready; the key is its priority
  * @task: the task
  * @job: the terms of its latest job; a deadline of 0 if it has had none
  * @left: what remains of the budget
  * @charged_from: while it runs, when its budget starts to drain
- * @gone_at: after it leaves, the cluster's horizon at that time
- * @gone_lull: and the cluster's count of lulls
+ * @gone_at: after it leaves, the queue's horizon at that time
+ * @gone_lull: and the queue's count of lulls
  * @cpu: where it runs, or last ran
  * @state: idle between jobs, and once the budget is spent
  */
@@ -47,12 +47,12 @@ struct mgang_server {
 };
 
 /**
- * struct mgang_engine_cpu - a CPU, and the cluster of the same number
+ * struct mgang_engine_cpu - a CPU, and the queue of the same number
  * @running: who has the CPU, or NULL
  * @since: when that was decided
  * @reason: why the one before lost it
- * @cluster: whose jobs the CPU runs, or MGANG_NO_CLUSTER, as at first
- * @ready: the cluster's jobs that wait for a CPU
+ * @queue: whose jobs the CPU runs, or MGANG_NO_QUEUE, as at first
+ * @ready: the queue's jobs that wait for a CPU
  * @horizon: the latest deadline that any of its jobs has had
  * @lulls: how often it has run out of jobs
  * @busy: its servers that are not idle
@@ -61,7 +61,10 @@ struct mgang_engine_cpu {
 	struct mgang_server *running;
 	__u64 since;
 	enum mgang_withdrawal reason;
-	__u32 cluster;
+	union {
+		__u32 queue;
+		__u32 cluster; /* until its last user has gone */
+	};
 	struct mgang_heap ready;
 	__u64 horizon;
 	__u64 lulls;
@@ -70,12 +73,15 @@ struct mgang_engine_cpu {
 
 /**
  * struct mgang_engine - the engine of one domain
- * @domain: the domain
+ * @frame: its frames
  * @cpus: one for each of its CPUs
  * @changed: called when a CPU has a new owner or a new expiry
  */
 struct mgang_engine {
-	const struct mgang_plan_domain *domain;
+	union {
+		const struct mgang_plan_frame *frame;
+		const struct mgang_plan_frame *domain; /* until its last user has gone */
+	};
 	struct mgang_engine_cpu *cpus;
 	void (*changed)(struct mgang_engine *engine, __u32 cpu);
 };
@@ -94,7 +100,7 @@ void mgang_engine_stop(struct mgang_engine *engine, struct mgang_server *server,
 __u64 mgang_engine_tick(struct mgang_engine *engine, __u32 cpu, __u64 now);
 
 /*
- * After mgang_layout_next(): takes over the clusters of @cpus, and the ranks of
+ * After mgang_layout_next(): takes over the queues of @cpus, and the ranks of
  * the tasks of @servers.
  */
 void mgang_engine_update(struct mgang_engine *engine, const struct mgang_plan_cpu *cpus,
@@ -104,7 +110,7 @@ void mgang_engine_update(struct mgang_engine *engine, const struct mgang_plan_cp
  * A task's share cannot be used again as soon as it leaves. Its last job may
  * have run ahead of that share, and the jobs that it has delayed are behind.
  * Both are over once the deadlines of the moment have passed, or once the
- * cluster has had nothing to do.
+ * queue has had nothing to do.
  */
 void mgang_engine_leave(struct mgang_engine *engine, struct mgang_server *server, __u64 now);
 bool mgang_engine_has_left(const struct mgang_engine *engine, const struct mgang_server *server,

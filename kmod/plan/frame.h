@@ -14,20 +14,20 @@
 
 #include "plan.h"
 
-static inline __u64 mgang_frame_lane(const struct mgang_plan_domain *domain)
+static inline __u64 mgang_frame_lane(const struct mgang_plan_frame *frame)
 {
-	return domain->quantum - domain->reserve;
+	return frame->quantum - frame->reserve;
 }
 
-static inline __u64 mgang_frame_opening(const struct mgang_plan_domain *domain, __u64 overhead)
+static inline __u64 mgang_frame_opening(const struct mgang_plan_frame *frame, __u64 overhead)
 {
-	return domain->reserve ? overhead : 0;
+	return frame->reserve ? overhead : 0;
 }
 
 /* @time in each frame, as a share of a CPU that is rounded up. */
-static inline __u64 mgang_frame_ppm(const struct mgang_plan_domain *domain, __u64 time)
+static inline __u64 mgang_frame_ppm(const struct mgang_plan_frame *frame, __u64 time)
 {
-	return mgang_div_up(time * MGANG_UNIT, domain->quantum);
+	return mgang_div_up(time * MGANG_UNIT, frame->quantum);
 }
 
 /* What a slot of this task costs beyond its useful time. */

@@ -14,24 +14,27 @@ size_t mgang_layout_size(__u32 max_tasks, __u32 nr_cpus)
 	       max_tasks * sizeof(struct mgang_plan_task *);
 }
 
-void mgang_layout_init(struct mgang_layout *layout, const struct mgang_plan_domain *domain,
+void mgang_layout_init(struct mgang_layout *layout, const struct mgang_plan_frame *frame,
 		       struct mgang_plan_cpu *cpus, __u32 max_tasks, void *memory)
 {
-	__u32 pieces = mgang_layout_max_slots(max_tasks, domain->nr_cpus);
+	__u32 pieces = mgang_layout_max_slots(max_tasks, frame->nr_cpus);
 
-	*layout = (struct mgang_layout){ .domain = domain, .cpus = cpus };
+	for (__u32 i = 0; i < frame->nr_cpus; i++)
+		if (cpus[i].cluster == MGANG_NO_CLUSTER)
+			cpus[i].queue = MGANG_NO_QUEUE;
+	*layout = (struct mgang_layout){ .frame = frame, .cpus = cpus };
 	layout->demand.loads = memory;
 	layout->rows = (void *)(layout->demand.loads + MGANG_MAX_CPUS);
-	layout->pieces = layout->rows + domain->nr_cpus;
+	layout->pieces = layout->rows + frame->nr_cpus;
 	layout->assignments = (void *)(layout->pieces + pieces);
-	layout->tasks = (void *)(layout->assignments + domain->nr_cpus);
+	layout->tasks = (void *)(layout->assignments + frame->nr_cpus);
 }
 
-static __u32 count_online(const struct mgang_plan_domain *domain, const struct mgang_plan_cpu *cpus)
+static __u32 count_online(const struct mgang_plan_frame *frame, const struct mgang_plan_cpu *cpus)
 {
 	__u32 online = 0, i;
 
-	for (i = 0; i < domain->nr_cpus; i++)
+	for (i = 0; i < frame->nr_cpus; i++)
 		online += !cpus[i].offline;
 	return online;
 }
@@ -44,8 +47,8 @@ static __u32 count_online(const struct mgang_plan_domain *domain, const struct m
  */
 static void plan_steps(struct mgang_layout *layout, __u64 from, __u64 to)
 {
-	const struct mgang_plan_domain *domain = layout->domain;
-	__u64 lane = mgang_frame_lane(domain);
+	const struct mgang_plan_frame *frame = layout->frame;
+	__u64 lane = mgang_frame_lane(frame);
 
 	/* The final table itself switches the last lane. */
 	layout->lane = mgang_div(from, lane) + 1;
@@ -55,7 +58,7 @@ static void plan_steps(struct mgang_layout *layout, __u64 from, __u64 to)
 	 * Steps are never woven. Where that makes a difference to the hand-overs,
 	 * one with all the old arcs and one with all the new make up for it.
 	 */
-	if (mgang_policy_get(domain->policy)->woven && !domain->reserve && domain->overhead) {
+	if (mgang_policy_get(frame->policy)->woven && !frame->reserve && frame->overhead) {
 		layout->lane--;
 		layout->last_lane++;
 	}
@@ -71,7 +74,7 @@ static __u64 fit_tape(struct mgang_layout *layout)
 		struct mgang_plan_task *task = layout->tasks[i];
 		const struct mgang_plan_arc *arc = &task->arc;
 
-		position = mgang_tape_lay(layout->domain, task, position);
+		position = mgang_tape_lay(layout->frame, task, position);
 		if (!task->settled || !task->rest ||
 		    (arc->start == task->was.start && arc->end == task->was.end))
 			continue;
@@ -84,13 +87,13 @@ static __u64 fit_tape(struct mgang_layout *layout)
 
 	if (to)
 		plan_steps(layout, from, to);
-	return mgang_div_up(position, mgang_frame_lane(layout->domain));
+	return mgang_div_up(position, mgang_frame_lane(layout->frame));
 }
 
 /* Returns the shared CPUs that the jobs need. */
 static __u64 fit_jobs(struct mgang_layout *layout)
 {
-	const struct mgang_policy_ops *policy = mgang_policy_get(layout->domain->policy);
+	const struct mgang_policy_ops *policy = mgang_policy_get(layout->frame->policy);
 	struct mgang_demand *demand = &layout->demand;
 	__u32 i;
 
@@ -108,9 +111,9 @@ static __u64 fit_jobs(struct mgang_layout *layout)
 		if (!task->share)
 			continue;
 		if (!task->settled)
-			task->cluster = policy->partitioned ? MGANG_NO_CLUSTER : 0;
-		if (task->cluster != MGANG_NO_CLUSTER)
-			demand->loads[task->cluster] += task->share;
+			task->queue = policy->partitioned ? MGANG_NO_QUEUE : 0;
+		if (task->queue != MGANG_NO_QUEUE)
+			demand->loads[task->queue] += task->share;
 		demand->total += task->share;
 		demand->largest = mgang_max(demand->largest, task->share);
 	}
@@ -119,28 +122,28 @@ static __u64 fit_jobs(struct mgang_layout *layout)
 
 bool mgang_layout_fit(struct mgang_layout *layout)
 {
-	const struct mgang_plan_domain *domain = layout->domain;
+	const struct mgang_plan_frame *frame = layout->frame;
 	__u32 i;
 
 	layout->delays = false;
 	layout->lane = 1;
 	layout->last_lane = 0;
 	layout->booked_ppm = 0;
-	layout->cpus_needed = mgang_plan_policy_is_table(domain->policy) ? fit_tape(layout) :
+	layout->cpus_needed = mgang_plan_policy_is_table(frame->policy) ? fit_tape(layout) :
 									   fit_jobs(layout);
 
 	for (i = 0; i < layout->nr_tasks; i++) {
 		layout->cpus_needed += layout->tasks[i]->wholes;
 		layout->booked_ppm += layout->tasks[i]->booked_ppm;
 	}
-	return layout->cpus_needed <= count_online(domain, layout->cpus);
+	return layout->cpus_needed <= count_online(frame, layout->cpus);
 }
 
-__u64 mgang_layout_free_ppm(const struct mgang_plan_domain *domain,
+__u64 mgang_layout_free_ppm(const struct mgang_plan_frame *frame,
 			    const struct mgang_plan_cpu *cpus, __u64 booked_ppm)
 {
-	__u64 time = count_online(domain, cpus) * mgang_frame_lane(domain);
-	__u64 all = mgang_div(time * MGANG_UNIT, domain->quantum);
+	__u64 time = count_online(frame, cpus) * mgang_frame_lane(frame);
+	__u64 all = mgang_div(time * MGANG_UNIT, frame->quantum);
 
 	return all - mgang_min(all, booked_ppm);
 }
@@ -154,45 +157,45 @@ int mgang_layout_refuse(const struct mgang_layout *layout, __u64 need_ppm,
 		why->cpus_needed = layout->cpus_needed;
 	why->need_ppm = need_ppm;
 	why->free_ppm =
-		mgang_layout_free_ppm(layout->domain, layout->cpus, layout->booked_ppm - need_ppm);
+		mgang_layout_free_ppm(layout->frame, layout->cpus, layout->booked_ppm - need_ppm);
 	return err;
 }
 
-/* Frees the CPUs that no cluster is tied to, so that wholes can have them. */
-static void open_clusters(struct mgang_layout *layout, const struct mgang_policy_ops *policy)
+/* Frees the CPUs that no queue is tied to, so that wholes can have them. */
+static void open_queues(struct mgang_layout *layout, const struct mgang_policy_ops *policy)
 {
 	__u32 i;
 
-	for (i = 0; i < layout->domain->nr_cpus; i++) {
+	for (i = 0; i < layout->frame->nr_cpus; i++) {
 		struct mgang_plan_cpu *cpu = &layout->cpus[i];
 
-		if (cpu->cluster != MGANG_NO_CLUSTER &&
-		    (!policy->partitioned || !layout->demand.loads[cpu->cluster]))
-			cpu->cluster = MGANG_NO_CLUSTER;
+		if (cpu->queue != MGANG_NO_QUEUE &&
+		    (!policy->partitioned || !layout->demand.loads[cpu->queue]))
+			cpu->queue = MGANG_NO_QUEUE;
 	}
 }
 
 /* Hands out the CPUs that the wholes have left. This uses up the loads. */
-static void close_clusters(struct mgang_layout *layout, const struct mgang_policy_ops *policy)
+static void close_queues(struct mgang_layout *layout, const struct mgang_policy_ops *policy)
 {
-	__u32 nr_cpus = layout->domain->nr_cpus, shared = 0, cluster = 0, i;
+	__u32 nr_cpus = layout->frame->nr_cpus, shared = 0, queue = 0, i;
 	__u64 *loads = layout->demand.loads;
 
 	for (i = 0; i < nr_cpus; i++)
-		if (layout->cpus[i].cluster != MGANG_NO_CLUSTER)
-			loads[layout->cpus[i].cluster] = 0;
+		if (layout->cpus[i].queue != MGANG_NO_QUEUE)
+			loads[layout->cpus[i].queue] = 0;
 
 	for (i = nr_cpus; i--;) {
 		struct mgang_plan_cpu *cpu = &layout->cpus[i];
 
-		while (cluster < nr_cpus && !loads[cluster])
-			cluster++;
-		if (cluster < nr_cpus && !cpu->offline && !cpu->last &&
-		    cpu->cluster == MGANG_NO_CLUSTER) {
-			cpu->cluster = cluster;
-			cluster += policy->partitioned;
+		while (queue < nr_cpus && !loads[queue])
+			queue++;
+		if (queue < nr_cpus && !cpu->offline && !cpu->last &&
+		    cpu->queue == MGANG_NO_QUEUE) {
+			cpu->queue = queue;
+			queue += policy->partitioned;
 		}
-		shared += cpu->cluster != MGANG_NO_CLUSTER;
+		shared += cpu->queue != MGANG_NO_QUEUE;
 	}
 
 	if (policy->rank && shared)
@@ -201,7 +204,7 @@ static void close_clusters(struct mgang_layout *layout, const struct mgang_polic
 
 bool mgang_layout_next(struct mgang_layout *layout, struct mgang_plan_slot *slots, __u32 *nr_slots)
 {
-	const struct mgang_policy_ops *policy = mgang_policy_get(layout->domain->policy);
+	const struct mgang_policy_ops *policy = mgang_policy_get(layout->frame->policy);
 	__u32 i;
 
 	if (layout->lane <= layout->last_lane) {
@@ -210,11 +213,16 @@ bool mgang_layout_next(struct mgang_layout *layout, struct mgang_plan_slot *slot
 	}
 
 	if (policy->priority)
-		open_clusters(layout, policy);
+		open_queues(layout, policy);
 	*nr_slots = mgang_table_final(layout, slots);
 	if (policy->priority)
-		close_clusters(layout, policy);
+		close_queues(layout, policy);
 
+	for (i = 0; i < layout->frame->nr_cpus; i++)
+		if (layout->cpus[i].queue != MGANG_NO_QUEUE)
+			layout->cpus[i].cluster = 0;
+		else
+			layout->cpus[i].cluster = MGANG_NO_CLUSTER;
 	for (i = 0; i < layout->nr_tasks; i++) {
 		layout->tasks[i]->was = layout->tasks[i]->arc;
 		layout->tasks[i]->settled = true;

@@ -22,13 +22,15 @@
  *	until another table has been built.
  * @whole: @last has it throughout
  * @offline: it must not be used
- * @cluster: the cluster whose jobs it runs, or MGANG_NO_CLUSTER, as at first
+ * @cluster: the cluster that has it, or MGANG_NO_CLUSTER if it is spare
+ * @queue: the queue whose jobs it runs, or MGANG_NO_QUEUE
  */
 struct mgang_plan_cpu {
 	struct mgang_plan_task *last;
 	bool whole;
 	bool offline;
 	__u32 cluster;
+	__u32 queue;
 };
 
 /* A slot while the table is built, in a list for each row of the table. */
@@ -48,8 +50,9 @@ struct mgang_assignment {
 
 /**
  * struct mgang_layout - a change in the making
- * @domain: the domain
- * @cpus: its CPUs, which only mgang_layout_next() changes
+ * @frame: its frames
+ * @cluster: its index
+ * @cpus: the domain's CPUs, which only mgang_layout_next() changes
  * @tasks: the tasks, sized, in the order of the tape
  * @nr_tasks: how many
  * @cpus_needed: out: the fewest CPUs that they fit on
@@ -64,7 +67,8 @@ struct mgang_assignment {
  * @assignments: scratch
  */
 struct mgang_layout {
-	const struct mgang_plan_domain *domain;
+	const struct mgang_plan_frame *frame;
+	__u32 cluster;
 	struct mgang_plan_cpu *cpus;
 	struct mgang_plan_task **tasks;
 	__u32 nr_tasks;
@@ -90,14 +94,14 @@ static inline __u32 mgang_layout_max_slots(__u32 nr_tasks, __u32 nr_cpus)
 }
 
 size_t mgang_layout_size(__u32 max_tasks, __u32 nr_cpus);
-void mgang_layout_init(struct mgang_layout *layout, const struct mgang_plan_domain *domain,
+void mgang_layout_init(struct mgang_layout *layout, const struct mgang_plan_frame *frame,
 		       struct mgang_plan_cpu *cpus, __u32 max_tasks, void *memory);
 
 /* Whether the tasks fit on the CPUs that are online. */
 bool mgang_layout_fit(struct mgang_layout *layout);
 
 /* What is left of the online CPUs beside @booked_ppm and the reserve. */
-__u64 mgang_layout_free_ppm(const struct mgang_plan_domain *domain,
+__u64 mgang_layout_free_ppm(const struct mgang_plan_frame *frame,
 			    const struct mgang_plan_cpu *cpus, __u64 booked_ppm);
 
 /* Refuses a layout that does not fit, of which @need_ppm is new. */

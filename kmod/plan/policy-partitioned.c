@@ -8,7 +8,7 @@
 
 #define BANDS 32
 
-/* Clusters in use come before empty ones; those from @limit on are empty. */
+/* Queues in use come before empty ones; those from @limit on are empty. */
 static __u32 first_fit(const __u64 *loads, __u32 limit, __u64 share)
 {
 	__u32 empty = limit, i;
@@ -32,17 +32,17 @@ static __u64 partitioned_cpus_needed(struct mgang_demand *demand)
 	for (band = BANDS; band--;) {
 		for (i = 0; i < demand->nr_tasks; i++) {
 			struct mgang_plan_task *task = demand->tasks[i];
-			__u32 cluster;
+			__u32 queue;
 
-			if (!task->share || task->cluster != MGANG_NO_CLUSTER ||
+			if (!task->share || task->queue != MGANG_NO_QUEUE ||
 			    task->share < band * (MGANG_SHARE_UNIT / BANDS))
 				continue;
-			cluster = first_fit(demand->loads, limit, task->share);
-			if (cluster == MGANG_MAX_CPUS)
+			queue = first_fit(demand->loads, limit, task->share);
+			if (queue == MGANG_MAX_CPUS)
 				return MGANG_MAX_CPUS + 1;
-			task->cluster = cluster;
-			demand->loads[cluster] += task->share;
-			limit = mgang_max(limit, cluster + 1);
+			task->queue = queue;
+			demand->loads[queue] += task->share;
+			limit = mgang_max(limit, queue + 1);
 		}
 	}
 

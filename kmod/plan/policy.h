@@ -11,8 +11,8 @@
  * @nr_tasks: length of @tasks
  * @total: the sum of their shares, of MGANG_SHARE_UNIT; never 0
  * @largest: the largest share, which is below MGANG_SHARE_UNIT
- * @loads: the sum of the shares in each of MGANG_MAX_CPUS clusters, for the
- *	tasks that have a cluster
+ * @loads: the sum of the shares in each of MGANG_MAX_CPUS queues, for the
+ *	tasks that have a queue
  */
 struct mgang_demand {
 	struct mgang_plan_task **tasks;
@@ -38,9 +38,9 @@ struct mgang_job_terms {
  * struct mgang_policy_ops - a policy
  * @name: as users write it
  * @woven: table policies: whole CPUs lie on the tape too
- * @partitioned: job-level policies: each cluster is one CPU, and @cpus_needed
- *	gives every task that has none a cluster, and adds it to the loads.
- *	Otherwise all shared CPUs are one cluster.
+ * @partitioned: job-level policies: each queue is one CPU, and @cpus_needed
+ *	gives every task that has none a queue, and adds it to the loads.
+ *	Otherwise all shared CPUs are one queue.
  * @cpus_needed: job-level policies: the admission test, as the fewest shared
  *	CPUs on which no job can miss
  * @rank: optional: sets each task's rank, for @nr_cpus shared CPUs

@@ -20,7 +20,7 @@ struct booking {
 };
 
 struct search {
-	struct mgang_plan_domain domain;
+	struct mgang_plan_frame frame;
 	const struct mgang_plan_reserve *reserve;
 	struct mgang_plan_task *tasks;
 	__u32 nr_tasks;
@@ -34,40 +34,40 @@ static __u64 part_of(__u64 quantum, __u32 ppm)
 	return mgang_div_up(mgang_min(quantum, MGANG_MAX_QUANTUM_NS) * ppm, MGANG_UNIT);
 }
 
-void mgang_plan_set_reserve(struct mgang_plan_domain *domain,
+void mgang_plan_set_reserve(struct mgang_plan_frame *frame,
 			    const struct mgang_plan_reserve *reserve)
 {
-	__u64 quantum = domain->quantum;
+	__u64 quantum = frame->quantum;
 
 	/* Values past the quantum are refused later; they must not wrap. */
 	if (reserve->given)
-		domain->reserve = mgang_min(reserve->ns, MGANG_MAX_PERIOD_NS) +
+		frame->reserve = mgang_min(reserve->ns, MGANG_MAX_PERIOD_NS) +
 				  part_of(quantum, reserve->ppm);
 	else
-		domain->reserve = mgang_max(part_of(quantum, DEFAULT_RESERVE_PPM),
+		frame->reserve = mgang_max(part_of(quantum, DEFAULT_RESERVE_PPM),
 					    part_of(quantum, LINUX_SHARE_PPM) +
-						    mgang_min(domain->overhead, quantum));
+						    mgang_min(frame->overhead, quantum));
 }
 
 static bool book(struct search *search, struct booking *booked)
 {
-	const struct mgang_plan_domain *domain = &search->domain;
-	bool table = mgang_plan_policy_is_table(domain->policy);
-	__u64 lane = mgang_frame_lane(domain), wholes = 0, parts = 0;
+	const struct mgang_plan_frame *frame = &search->frame;
+	bool table = mgang_plan_policy_is_table(frame->policy);
+	__u64 lane = mgang_frame_lane(frame), wholes = 0, parts = 0;
 	struct mgang_refusal why;
 	__u32 i;
 
-	if (!lane || mgang_plan_check_domain(domain, &why))
+	if (!lane || mgang_plan_check_frame(frame, &why))
 		return false;
 
 	for (i = search->nr_tasks; i--;) {
 		struct mgang_plan_task *task = &search->tasks[i];
 
-		if (mgang_plan_size_task(domain, task, &why))
+		if (mgang_plan_size_task(frame, task, &why))
 			return false;
 		wholes += task->wholes;
 		if (table)
-			parts = mgang_tape_lay(domain, task, parts);
+			parts = mgang_tape_lay(frame, task, parts);
 		else
 			parts += mgang_div_up(task->share, MGANG_UNIT);
 	}
@@ -92,8 +92,8 @@ static void try_quantum(struct search *search, __u64 quantum)
 
 	if (quantum > search->longest)
 		return;
-	search->domain.quantum = quantum;
-	mgang_plan_set_reserve(&search->domain, search->reserve);
+	search->frame.quantum = quantum;
+	mgang_plan_set_reserve(&search->frame, search->reserve);
 	if (!book(search, &booked))
 		return;
 
@@ -142,12 +142,12 @@ static __u64 next_period(const struct search *search, __u64 above)
 	return next;
 }
 
-void mgang_plan_choose_quantum(struct mgang_plan_domain *domain,
+void mgang_plan_choose_quantum(struct mgang_plan_frame *frame,
 			       const struct mgang_plan_reserve *reserve, __u64 longest,
 			       struct mgang_plan_task *tasks, __u32 nr_tasks)
 {
 	struct search search = {
-		.domain = *domain,
+		.frame = *frame,
 		.reserve = reserve,
 		.tasks = tasks,
 		.nr_tasks = nr_tasks,
@@ -169,6 +169,6 @@ void mgang_plan_choose_quantum(struct mgang_plan_domain *domain,
 		period = next_period(&search, period);
 	}
 
-	domain->quantum = search.best_quantum ? search.best_quantum : search.longest;
-	mgang_plan_set_reserve(domain, reserve);
+	frame->quantum = search.best_quantum ? search.best_quantum : search.longest;
+	mgang_plan_set_reserve(frame, reserve);
 }

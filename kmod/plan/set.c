@@ -17,7 +17,7 @@ size_t mgang_plan_set_size(__u32 nr_tasks, __u32 nr_cpus)
 	       nr_cpus * sizeof(struct mgang_plan_cpu);
 }
 
-static int size_tasks(const struct mgang_plan_domain *domain, struct mgang_plan_task *tasks,
+static int size_tasks(const struct mgang_plan_frame *frame, struct mgang_plan_task *tasks,
 		      __u32 nr_tasks, struct mgang_refusal *why)
 {
 	__u32 i;
@@ -25,7 +25,7 @@ static int size_tasks(const struct mgang_plan_domain *domain, struct mgang_plan_
 
 	if (nr_tasks > MGANG_MAX_TASKS)
 		return mgang_plan_refuse(why, MGANG_REASON_TOO_MANY, 0);
-	err = mgang_plan_check_domain(domain, why);
+	err = mgang_plan_check_frame(frame, why);
 
 	/* Bad terms are named before those that are merely too much. */
 	for (i = 0; i < nr_tasks && !err; i++) {
@@ -33,13 +33,13 @@ static int size_tasks(const struct mgang_plan_domain *domain, struct mgang_plan_
 		why->task = err ? i : MGANG_NO_TASK;
 	}
 	for (i = 0; i < nr_tasks && !err; i++) {
-		err = mgang_plan_size_task(domain, &tasks[i], why);
+		err = mgang_plan_size_task(frame, &tasks[i], why);
 		why->task = err ? i : MGANG_NO_TASK;
 	}
 	return err;
 }
 
-int mgang_plan_set(const struct mgang_plan_domain *domain, struct mgang_plan_task *tasks,
+int mgang_plan_set(const struct mgang_plan_frame *frame, struct mgang_plan_task *tasks,
 		   __u32 nr_tasks, void *memory, struct mgang_plan_result *result)
 {
 	struct mgang_plan_slot *slots;
@@ -50,17 +50,17 @@ int mgang_plan_set(const struct mgang_plan_domain *domain, struct mgang_plan_tas
 	int err;
 
 	*result = (struct mgang_plan_result){ .refusal.task = MGANG_NO_TASK };
-	err = size_tasks(domain, tasks, nr_tasks, &result->refusal);
+	err = size_tasks(frame, tasks, nr_tasks, &result->refusal);
 	if (err)
 		return err;
 
-	slots = (void *)((char *)memory + mgang_layout_size(nr_tasks, domain->nr_cpus));
-	cpus = (void *)((char *)slots + slots_size(nr_tasks, domain->nr_cpus));
-	for (i = 0; i < domain->nr_cpus; i++)
+	slots = (void *)((char *)memory + mgang_layout_size(nr_tasks, frame->nr_cpus));
+	cpus = (void *)((char *)slots + slots_size(nr_tasks, frame->nr_cpus));
+	for (i = 0; i < frame->nr_cpus; i++)
 		cpus[i] = (struct mgang_plan_cpu){ .cluster = MGANG_NO_CLUSTER };
 
 	/* Last task first, as in Algorithm 1. */
-	mgang_layout_init(&layout, domain, cpus, nr_tasks, memory);
+	mgang_layout_init(&layout, frame, cpus, nr_tasks, memory);
 	for (i = nr_tasks; i--;)
 		layout.tasks[layout.nr_tasks++] = &tasks[i];
 

@@ -23,8 +23,8 @@ static struct builder begin(struct mgang_layout *layout, bool woven)
 	struct builder builder = {
 		.layout = layout,
 		.unused = layout->pieces,
-		.lane = mgang_frame_lane(layout->domain),
-		.nr_cpus = layout->domain->nr_cpus,
+		.lane = mgang_frame_lane(layout->frame),
+		.nr_cpus = layout->frame->nr_cpus,
 		.woven = woven,
 	};
 	__u32 i;
@@ -115,7 +115,7 @@ static void merge_overlaps(struct builder *builder)
 
 static bool is_free(const struct mgang_layout *layout, __u32 cpu)
 {
-	return !layout->cpus[cpu].offline && layout->cpus[cpu].cluster == MGANG_NO_CLUSTER &&
+	return !layout->cpus[cpu].offline && layout->cpus[cpu].queue == MGANG_NO_QUEUE &&
 	       !layout->assignments[cpu].row && !layout->assignments[cpu].whole;
 }
 
@@ -191,7 +191,7 @@ static __u32 write_slots(struct builder *builder, struct mgang_plan_slot *slots)
 		};
 		struct mgang_piece *piece = layout->assignments[i].row;
 		struct mgang_plan_cpu *cpu = &layout->cpus[i];
-		bool unbroken = whole.task && !layout->domain->reserve;
+		bool unbroken = whole.task && !layout->frame->reserve;
 
 		cpu->last = NULL;
 		cpu->whole = whole.task;
@@ -215,10 +215,10 @@ static __u32 write_slots(struct builder *builder, struct mgang_plan_slot *slots)
 
 static __u32 finish(struct builder *builder, struct mgang_plan_slot *slots)
 {
-	const struct mgang_plan_domain *domain = builder->layout->domain;
+	const struct mgang_plan_frame *frame = builder->layout->frame;
 
 	/* A woven table keeps the paper's order unless that has a cost. */
-	if (!builder->woven || (!domain->reserve && domain->overhead)) {
+	if (!builder->woven || (!frame->reserve && frame->overhead)) {
 		keep_wholes(builder, true);
 		keep_wholes(builder, false);
 	}
@@ -248,7 +248,7 @@ __u32 mgang_table_step(struct mgang_layout *layout, __u32 switched, struct mgang
 
 __u32 mgang_table_final(struct mgang_layout *layout, struct mgang_plan_slot *slots)
 {
-	struct builder builder = begin(layout, mgang_policy_get(layout->domain->policy)->woven);
+	struct builder builder = begin(layout, mgang_policy_get(layout->frame->policy)->woven);
 	__u64 woven_in = 0;
 	__u32 i;
 

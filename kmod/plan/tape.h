@@ -5,7 +5,7 @@
 #include "plan.h"
 
 /* Sets @task->arc, at or after @position, and returns where it ends. */
-__u64 mgang_tape_lay(const struct mgang_plan_domain *domain, struct mgang_plan_task *task,
+__u64 mgang_tape_lay(const struct mgang_plan_frame *frame, struct mgang_plan_task *task,
 		     __u64 position);
 
 #endif

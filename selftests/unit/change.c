@@ -161,7 +161,7 @@ static void begin(struct history *history, __u32 policy, __u32 nr_cpus, __u64 re
 	__u32 i;
 
 	memset(history, 0, sizeof(*history));
-	history->domain = (struct mgang_plan_domain){ policy, nr_cpus, QUANTUM, reserve, overhead };
+	history->domain = (struct mgang_plan_domain){ policy, nr_cpus, QUANTUM, reserve, overhead, false };
 	history->now = QUANTUM;
 	for (i = 0; i < nr_cpus; i++)
 		history->cpus[i].cluster = MGANG_NO_CLUSTER;

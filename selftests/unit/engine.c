@@ -58,10 +58,10 @@ static void begin(struct world *world, struct mgang_plan_domain domain)
 
 	memset(world, 0, sizeof(*world));
 	world->domain = domain;
-	world->engine = (struct mgang_engine){ &world->domain, world->engine_cpus, changed };
+	world->engine = (struct mgang_engine){ .frame = &world->domain, .cpus = world->engine_cpus, .changed = changed };
 	for (i = 0; i < MAX_CPUS; i++) {
 		world->cpus[i].cluster = MGANG_NO_CLUSTER;
-		world->engine_cpus[i].cluster = MGANG_NO_CLUSTER;
+		world->engine_cpus[i].queue = MGANG_NO_QUEUE;
 	}
 }
 
@@ -347,7 +347,7 @@ static unsigned long misses_in_the_trap(bool as_printed)
 	struct world *world = &the_world;
 	__u32 first, i;
 
-	begin(world, (struct mgang_plan_domain){ MGANG_POLICY_EDF_US, 2, 10 * MS, 0, 0 });
+	begin(world, (struct mgang_plan_domain){ MGANG_POLICY_EDF_US, 2, 10 * MS, 0, 0, false });
 	world->punctual = true;
 	for (i = 0; i < 3; i++) {
 		struct life *life = &world->lives[world->nr_lives++];
