@@ -1,52 +1,27 @@
 // SPDX-License-Identifier: GPL-2.0
-/* mgang: hard deadlines for parallel jobs. Loading, unloading, parameters. */
+/* mgang: hard deadlines for parallel jobs. Loading and unloading. */
 #include <linux/module.h>
 #include <linux/rcupdate.h>
-#include <linux/sched/prio.h>
 
 #include "abi/device.h"
+#include "base/module.h"
 #include "domain/domain.h"
 #include "domain/platform.h"
 #include "gang/registry.h"
-#include "main.h"
 #include "sched/dispatch.h"
 #include "sched/guard.h"
 #include "sched/probes.h"
+#include "task/task.h"
 
-#define CREATE_TRACE_POINTS
-#include "base/trace.h"
-
-struct workqueue_struct *mgang_wq;
-
-/* Above threaded interrupts, and with room above for a boost and a dispatcher. */
-unsigned int mgang_priority = 80;
-
-static int set_priority(const char *text, const struct kernel_param *param)
+static void end_all_tasks(void)
 {
-	return param_set_uint_minmax(text, param, 1, MAX_RT_PRIO - 3);
+	mgang_tasks_end(0, MGANG_END_WATCHDOG);
 }
 
-static const struct kernel_param_ops priority_ops = {
-	.set = set_priority,
-	.get = param_get_uint,
+static const struct mgang_watched all_tasks = {
+	.exist = mgang_tasks_exist,
+	.end = end_all_tasks,
 };
-module_param_cb(priority, &priority_ops, &mgang_priority, 0444);
-MODULE_PARM_DESC(priority, "SCHED_FIFO priority of members, 1 to 97 (80)");
-
-/* Ten times what RT throttling takes at a stroke. */
-unsigned int mgang_watchdog_ms = 500;
-
-static int set_watchdog(const char *text, const struct kernel_param *param)
-{
-	return param_set_uint_minmax(text, param, 1, 60 * MSEC_PER_SEC);
-}
-
-static const struct kernel_param_ops watchdog_ops = {
-	.set = set_watchdog,
-	.get = param_get_uint,
-};
-module_param_cb(watchdog_ms, &watchdog_ops, &mgang_watchdog_ms, 0644);
-MODULE_PARM_DESC(watchdog_ms, "How long a dispatcher may stall before all tasks end (500)");
 
 static int __init mgang_init(void)
 {
@@ -55,7 +30,7 @@ static int __init mgang_init(void)
 	mgang_wq = alloc_workqueue("mgang", WQ_UNBOUND | WQ_HIGHPRI, 0);
 	if (!mgang_wq)
 		return -ENOMEM;
-	err = mgang_guard_init();
+	err = mgang_guard_init(&all_tasks);
 	if (err)
 		goto destroy_workqueue;
 	err = mgang_dispatch_init();

@@ -8,8 +8,8 @@
 #include "abi/device.h"
 #include "abi/request.h"
 #include "abi/status.h"
+#include "base/module.h"
 #include "domain/domain.h"
-#include "main.h"
 #include "task/task.h"
 
 static long ioctl_info(void __user *arg)

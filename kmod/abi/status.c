@@ -8,7 +8,7 @@
 
 #include "abi/status.h"
 #include "domain/domain.h"
-#include "gang/gang.h"
+#include "gang/member.h"
 #include "sched/dispatch.h"
 #include "task/task.h"
 
@@ -94,7 +94,7 @@ static int list_slots(struct mgang_domain *domain, struct snapshot *snapshot)
 
 		while (table->first[cpu + 1] <= i)
 			cpu++;
-		slot = READ_ONCE(turn->gang->closed) ? NULL : next_item(snapshot);
+		slot = mgang_gang_is_closed(turn->gang) ? NULL : next_item(snapshot);
 		if (!slot)
 			continue;
 		slot->task = turn->gang->id;

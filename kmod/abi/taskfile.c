@@ -6,9 +6,10 @@
 
 #include "abi/request.h"
 #include "abi/taskfile.h"
+#include "base/compat.h"
 #include "domain/domain.h"
-#include "gang/gang.h"
 #include "gang/join.h"
+#include "gang/supply.h"
 #include "task/task.h"
 
 static void end(struct mgang_task *task)

@@ -2,11 +2,11 @@
 #include <linux/delay.h>
 #include <linux/slab.h>
 
+#include "base/module.h"
 #include "base/trace.h"
 #include "domain/change.h"
 #include "domain/platform.h"
 #include "gang/enforce.h"
-#include "main.h"
 #include "sched/dispatch.h"
 
 /* From choosing a table's first frame to publishing it. */

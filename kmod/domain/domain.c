@@ -3,11 +3,11 @@
 
 #include <linux/slab.h>
 
+#include "base/module.h"
 #include "base/trace.h"
 #include "domain/change.h"
 #include "domain/domain.h"
 #include "domain/platform.h"
-#include "main.h"
 #include "sched/dispatch.h"
 #include "sched/guard.h"
 #include "task/task.h"

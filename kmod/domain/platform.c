@@ -5,8 +5,9 @@
 #include <linux/slab.h>
 #include <linux/suspend.h>
 
+#include "base/module.h"
+#include "base/outage.h"
 #include "domain/platform.h"
-#include "main.h"
 #include "sched/dispatch.h"
 
 /* Under the domain's mutex. */
@@ -19,23 +20,6 @@ static struct pm_qos_request latency_request;
 static struct cpumask pinned;
 
 static enum cpuhp_state hotplug_state;
-static atomic_t outages;
-static unsigned long resumed;
-
-unsigned int mgang_platform_outages(void)
-{
-	return atomic_read(&outages);
-}
-
-void mgang_platform_note_outage(void)
-{
-	atomic_add(2, &outages);
-}
-
-bool mgang_platform_just_resumed(void)
-{
-	return mgang_platform_outages() & 1 || jiffies - READ_ONCE(resumed) < HZ;
-}
 
 /*
  * Our hotplug callback can refuse, but by then the scheduler has pushed every
@@ -183,8 +167,7 @@ static void set_suspended(bool suspend)
 	domain = mgang_domain_current();
 	if (suspend != suspended) {
 		suspended = suspend;
-		WRITE_ONCE(resumed, jiffies);
-		atomic_inc(&outages);
+		mgang_outage_toggle_suspend();
 		if (domain && suspend)
 			stop_dispatchers(domain);
 		else if (domain)
@@ -208,7 +191,6 @@ int mgang_platform_init(void)
 {
 	int ret;
 
-	resumed = jiffies - HZ;
 	ret = cpuhp_setup_state(CPUHP_AP_ONLINE_DYN, "mgang:online", cpu_comes, cpu_goes);
 	if (ret < 0)
 		return ret;

@@ -19,12 +19,4 @@ void mgang_platform_stop(const struct mgang_domain *domain);
 /* Without the mutex: waits until sysfs knows which CPUs are needed. */
 void mgang_platform_sync(void);
 
-/*
- * A count that changes whenever all tasks lose time at once, and is odd while the
- * machine suspends. These are for any context.
- */
-unsigned int mgang_platform_outages(void);
-void mgang_platform_note_outage(void);
-bool mgang_platform_just_resumed(void);
-
 #endif

@@ -1,16 +1,28 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <linux/slab.h>
 
+#include "base/doorbell.h"
+#include "base/outage.h"
 #include "base/trace.h"
-#include "domain/platform.h"
 #include "gang/enforce.h"
 #include "gang/registry.h"
 #include "gang/seats.h"
-#include "sched/dispatch.h"
 
 /* So many trespasses, each within STRIKE_MEMORY of the last, bar a member. */
 #define STRIKES 3
 #define STRIKE_MEMORY (10 * HZ)
+
+/**
+ * struct pass - one pass over a gang's members
+ * @hurried: another task is waiting for the CPU that does the work
+ * @moving_on: the target is that of a slot yet to come
+ */
+struct pass {
+	bool hurried;
+	bool moving_on;
+};
+
+static const struct pass unhurried;
 
 static void strike(struct mgang_gang *gang, struct mgang_member_record *member)
 {
@@ -18,7 +30,7 @@ static void strike(struct mgang_gang *gang, struct mgang_member_record *member)
 	/* Hotplug and suspend widen masks too, and that is nobody's fault. */
 	bool excused =
 		thread->placed && thread->p->policy == thread->policy &&
-		(!cpumask_subset(thread->mask, cpu_active_mask) || mgang_platform_just_resumed());
+		(!cpumask_subset(thread->mask, cpu_active_mask) || mgang_outage_just_resumed());
 
 	WRITE_ONCE(thread->policy, MGANG_POLICY_UNSET);
 	thread->placed = false;
@@ -32,10 +44,10 @@ static void strike(struct mgang_gang *gang, struct mgang_member_record *member)
 		member->stamp = jiffies;
 		if (++member->strikes >= STRIKES && !member->barred) {
 			member->barred = true;
-			gang->nr_barred++;
+			gang->seats.nr_barred++;
 			mgang_seats_stand(gang, member);
 		}
-		gang->counters.trespasses++;
+		gang->enforcer.trespasses++;
 		trace_mgang_trespass(gang->id, thread->p->pid);
 	}
 	raw_spin_unlock_irq(&gang->lock);
@@ -43,7 +55,8 @@ static void strike(struct mgang_gang *gang, struct mgang_member_record *member)
 
 static bool runs_elsewhere(const struct mgang_gang *gang, const struct mgang_thread *thread)
 {
-	return READ_ONCE(thread->p->on_cpu) && mgang_thread_must_move(thread, gang->target);
+	return READ_ONCE(thread->p->on_cpu) &&
+	       mgang_thread_must_move(thread, gang->enforcer.target);
 }
 
 /*
@@ -56,8 +69,8 @@ static void await_preemption(const struct mgang_gang *gang, const struct mgang_t
 
 	while (runs_elsewhere(gang, thread)) {
 		now = ktime_get_ns();
-		limit = limit ?: now + gang->overhead / 4;
-		if (now >= limit || !mgang_dispatch_is_at_edge(task_cpu(thread->p), now))
+		limit = limit ?: now + gang->terms.overhead / 4;
+		if (now >= limit || !mgang_cpu_is_at_edge(task_cpu(thread->p), now))
 			break;
 		cpu_relax();
 	}
@@ -68,17 +81,18 @@ static void await_preemption(const struct mgang_gang *gang, const struct mgang_t
  * time that may be another task's. That is worth it only for a short critical section
  * of a thread that the gang cannot do without.
  */
-static bool is_better_left(struct mgang_gang *gang, struct mgang_member_record *member)
+static bool is_better_left(struct mgang_gang *gang, struct mgang_member_record *member,
+			   const struct pass *pass)
 {
 	const struct task_struct *p = member->thread.p;
 	bool spare;
 
 	if (likely(!mgang_thread_may_be_pinned(&member->thread)) ||
-	    !mgang_thread_must_move(&member->thread, gang->target))
+	    !mgang_thread_must_move(&member->thread, gang->enforcer.target))
 		return false;
-	if (gang->hurried || !mgang_thread_runnable(&member->thread))
+	if (pass->hurried || !mgang_thread_runnable(&member->thread))
 		return true;
-	if (!gang->moving_on && !mgang_dispatch_is_taken(task_cpu(p)))
+	if (!pass->moving_on && !mgang_cpu_is_taken(task_cpu(p)))
 		return false;
 
 	raw_spin_lock_irq(&gang->lock);
@@ -91,21 +105,23 @@ static bool is_better_left(struct mgang_gang *gang, struct mgang_member_record *
  * Returns whether the thread is on the gang's CPUs. If not it is stranded in the
  * background, until the gang's next edge or until another of its threads blocks.
  */
-static bool bring_in(struct mgang_gang *gang, struct mgang_member_record *member)
+static bool bring_in(struct mgang_gang *gang, struct mgang_member_record *member,
+		     const struct pass *pass)
 {
 	struct mgang_thread *thread = &member->thread;
 	bool left, again;
 
 	await_preemption(gang, thread);
-	left = (gang->hurried && runs_elsewhere(gang, thread)) || is_better_left(gang, member);
-	if (!left && mgang_thread_place(thread, gang->target, gang->overhead / 2))
+	left = (pass->hurried && runs_elsewhere(gang, thread)) ||
+	       is_better_left(gang, member, pass);
+	if (!left && mgang_thread_place(thread, gang->enforcer.target, gang->terms.overhead / 2))
 		return true;
 
 	raw_spin_lock_irq(&gang->lock);
-	gang->stranded = true;
+	gang->enforcer.stranded = true;
 	if (left)
 		/* In the gang's own time there is no hurry. */
-		again = gang->hurried && !mgang_seats_can_spare_one(gang);
+		again = pass->hurried && !mgang_seats_can_spare_one(gang);
 	else
 		/* If it was not preempted, we may just have looked at the wrong moments. */
 		again = READ_ONCE(thread->p->migration_disabled) &&
@@ -117,12 +133,13 @@ static bool bring_in(struct mgang_gang *gang, struct mgang_member_record *member
 }
 
 /* Not one that runs: the wait for the stopper is what this is meant to save. */
-static void send_ahead(struct mgang_gang *gang, struct mgang_member_record *member)
+static void send_ahead(struct mgang_gang *gang, struct mgang_member_record *member,
+		       const struct pass *pass)
 {
 	struct mgang_thread *thread = &member->thread;
 
-	if (!runs_elsewhere(gang, thread) && !is_better_left(gang, member))
-		mgang_thread_place(thread, gang->target, 0);
+	if (!runs_elsewhere(gang, thread) && !is_better_left(gang, member, pass))
+		mgang_thread_place(thread, gang->enforcer.target, 0);
 }
 
 /*
@@ -130,9 +147,10 @@ static void send_ahead(struct mgang_gang *gang, struct mgang_member_record *memb
  * the gang's, so it gets its mask before it is promoted, and is sent ahead only
  * after it has been demoted.
  */
-static void apply(struct mgang_gang *gang, struct mgang_member_record *member)
+static void apply(struct mgang_gang *gang, struct mgang_member_record *member,
+		  const struct pass *pass)
 {
-	int policy = READ_ONCE(gang->resting) ? SCHED_NORMAL : SCHED_IDLE;
+	int policy = READ_ONCE(gang->idle.resting) ? SCHED_NORMAL : SCHED_IDLE;
 	struct mgang_thread *thread = &member->thread;
 	enum mgang_member_state state;
 	bool seated;
@@ -145,10 +163,10 @@ static void apply(struct mgang_gang *gang, struct mgang_member_record *member)
 		strike(gang, member);
 	seated = READ_ONCE(member->seat) != MGANG_NO_SEAT;
 
-	if (seated && gang->promoted && bring_in(gang, member))
+	if (seated && gang->enforcer.promoted && bring_in(gang, member, pass))
 		policy = SCHED_FIFO;
-	else if (seated && gang->moving_on)
-		send_ahead(gang, member);
+	else if (seated && pass->moving_on)
+		send_ahead(gang, member, pass);
 	if (thread->policy != policy)
 		mgang_thread_set_policy(thread, policy);
 	WRITE_ONCE(thread->in_flux, false);
@@ -162,12 +180,13 @@ static void apply(struct mgang_gang *gang, struct mgang_member_record *member)
 }
 
 /* Drops the gang's lock for as long as it takes. */
-static void apply_unlocking(struct mgang_gang *gang, struct mgang_member_record *member)
+static void apply_unlocking(struct mgang_gang *gang, struct mgang_member_record *member,
+			    const struct pass *pass)
 {
 	refcount_inc(&member->refs);
 	list_del_init(&member->fresh);
 	raw_spin_unlock_irq(&gang->lock);
-	apply(gang, member);
+	apply(gang, member, pass);
 	mgang_member_put(member);
 	raw_spin_lock_irq(&gang->lock);
 }
@@ -180,63 +199,64 @@ static void apply_unlocking(struct mgang_gang *gang, struct mgang_member_record 
  */
 static bool look_ahead(struct mgang_gang *gang)
 {
-	bool opens = !cpumask_empty(gang->opening);
+	bool opens = !cpumask_empty(gang->terms.opening);
 
-	if (gang->later_cpu >= 0 && (!opens || cpumask_subset(gang->target, gang->opening))) {
-		if (!opens && cpumask_test_cpu(gang->later_cpu, gang->target))
+	if (gang->terms.later_cpu >= 0 &&
+	    (!opens || cpumask_subset(gang->enforcer.target, gang->terms.opening))) {
+		if (!opens && cpumask_test_cpu(gang->terms.later_cpu, gang->enforcer.target))
 			return false;
-		cpumask_copy(gang->target, cpumask_of(gang->later_cpu));
+		cpumask_copy(gang->enforcer.target, cpumask_of(gang->terms.later_cpu));
 		return true;
 	}
-	if (!opens || cpumask_equal(gang->target, gang->opening))
+	if (!opens || cpumask_equal(gang->enforcer.target, gang->terms.opening))
 		return false;
-	cpumask_copy(gang->target, gang->opening);
+	cpumask_copy(gang->enforcer.target, gang->terms.opening);
 	return true;
 }
 
 /* It comes out of the next owner's overhead, or the reserve, so it may take half. */
-static void move_on(struct mgang_gang *gang)
+static void move_on(struct mgang_gang *gang, bool hurried)
 {
-	u64 limit = gang->width_since + gang->overhead / 2;
+	const struct pass *pass = &(struct pass){ .hurried = hurried, .moving_on = true };
+	u64 limit = gang->supply.since + gang->terms.overhead / 2;
 	unsigned int seat;
 
-	gang->moving_on = true;
-	for (seat = 0; seat < gang->nr_seats && ktime_get_ns() < limit; seat++)
-		if (gang->seats[seat])
-			apply_unlocking(gang, gang->seats[seat]);
-	gang->moving_on = false;
+	for (seat = 0; seat < gang->seats.count && ktime_get_ns() < limit; seat++)
+		if (gang->seats.taken[seat])
+			apply_unlocking(gang, gang->seats.taken[seat], pass);
 }
 
-static void apply_seats(struct mgang_gang *gang, enum mgang_occasion occasion)
+static void apply_seats(struct mgang_gang *gang, enum mgang_occasion occasion,
+			const struct pass *pass)
 {
-	bool rotate = gang->width && (!gang->promoted || occasion == MGANG_UPKEEP);
-	bool leaving = gang->promoted && !gang->width;
+	bool rotate = gang->supply.width && (!gang->enforcer.promoted || occasion == MGANG_UPKEEP);
+	bool leaving = gang->enforcer.promoted && !gang->supply.width;
 	struct mgang_member_record *evicted = NULL;
-	unsigned int edges = gang->edges, seat, i;
+	unsigned int edges = gang->supply.edges, seat, i;
 
-	gang->promoted = gang->width;
-	gang->stranded = false;
-	if (gang->promoted)
-		cpumask_copy(gang->target, gang->owned);
+	gang->enforcer.promoted = gang->supply.width;
+	gang->enforcer.stranded = false;
+	if (gang->enforcer.promoted)
+		cpumask_copy(gang->enforcer.target, gang->supply.owned);
 
-	if (rotate && ++gang->first_seat >= gang->nr_seats)
-		gang->first_seat = 0;
-	if (gang->promoted && !list_empty(&gang->waiting))
+	if (rotate && ++gang->seats.first >= gang->seats.count)
+		gang->seats.first = 0;
+	if (gang->enforcer.promoted && !list_empty(&gang->seats.waiting))
 		evicted = mgang_seats_reseat(gang, occasion != MGANG_LOST_CPU, rotate);
 	if (evicted)
-		apply_unlocking(gang, evicted);
+		apply_unlocking(gang, evicted, pass);
 
-	for (i = 0, seat = gang->first_seat; i < gang->nr_seats; i++) {
-		if (gang->seats[seat])
-			apply_unlocking(gang, gang->seats[seat]);
-		if (++seat == gang->nr_seats)
+	for (i = 0, seat = gang->seats.first; i < gang->seats.count; i++) {
+		if (gang->seats.taken[seat])
+			apply_unlocking(gang, gang->seats.taken[seat], pass);
+		if (++seat == gang->seats.count)
 			seat = 0;
 	}
 
 	if (leaving && look_ahead(gang))
-		move_on(gang);
+		move_on(gang, pass->hurried);
 	/* Pairs with the acquire in take_over(). */
-	smp_store_release(&gang->edges_done, edges);
+	smp_store_release(&gang->enforcer.edges_done, edges);
 	if (mgang_seats_short_handed(gang))
 		mgang_seats_ask_for_chore(gang);
 }
@@ -250,16 +270,16 @@ static void apply_seats(struct mgang_gang *gang, enum mgang_occasion occasion)
  */
 static bool take_over(struct mgang_gang *gang)
 {
-	unsigned int edges = READ_ONCE(gang->edges);
+	unsigned int edges = READ_ONCE(gang->supply.edges);
 	struct task_struct *other;
 
 	/* Pairs with the release in apply_seats(). */
-	while ((int)(smp_load_acquire(&gang->edges_done) - edges) < 0) {
-		if (rt_mutex_trylock(&gang->mutex))
+	while ((int)(smp_load_acquire(&gang->enforcer.edges_done) - edges) < 0) {
+		if (rt_mutex_trylock(&gang->enforcer.mutex))
 			return true;
-		other = READ_ONCE(gang->dispatcher);
+		other = READ_ONCE(gang->enforcer.dispatcher);
 		if (!other || !READ_ONCE(other->on_cpu) || need_resched()) {
-			rt_mutex_lock(&gang->mutex);
+			rt_mutex_lock(&gang->enforcer.mutex);
 			return true;
 		}
 		cpu_relax();
@@ -269,31 +289,32 @@ static bool take_over(struct mgang_gang *gang)
 
 void mgang_enforce(struct mgang_gang *gang, enum mgang_occasion occasion)
 {
+	struct pass pass = {};
+
 	if (occasion == MGANG_CHORE || occasion == MGANG_UPKEEP)
-		rt_mutex_lock(&gang->mutex);
+		rt_mutex_lock(&gang->enforcer.mutex);
 	else if (!take_over(gang))
 		return;
 
-	WRITE_ONCE(gang->dispatcher, current);
+	WRITE_ONCE(gang->enforcer.dispatcher, current);
 	raw_spin_lock_irq(&gang->lock);
-	gang->hurried = occasion == MGANG_LOST_CPU && mgang_dispatch_is_taken(smp_processor_id());
-	apply_seats(gang, occasion);
-	gang->hurried = false;
+	pass.hurried = occasion == MGANG_LOST_CPU && mgang_cpu_is_taken(smp_processor_id());
+	apply_seats(gang, occasion, &pass);
 	raw_spin_unlock_irq(&gang->lock);
-	WRITE_ONCE(gang->dispatcher, NULL);
-	rt_mutex_unlock(&gang->mutex);
+	WRITE_ONCE(gang->enforcer.dispatcher, NULL);
+	rt_mutex_unlock(&gang->enforcer.mutex);
 }
 
 /* Promotion is left to a dispatcher: the member could preempt us, mutex and all. */
 static void settle_member(struct mgang_gang *gang, struct mgang_member_record *member)
 {
-	if (member->seat != MGANG_NO_SEAT && (gang->width || gang->promoted)) {
+	if (member->seat != MGANG_NO_SEAT && (gang->supply.width || gang->enforcer.promoted)) {
 		/* With no width, one is on its way to demote all the seats. */
 		list_del_init(&member->fresh);
 		mgang_seats_ask_for_chore(gang);
 		return;
 	}
-	apply_unlocking(gang, member);
+	apply_unlocking(gang, member, &unhurried);
 	if (mgang_seats_short_handed(gang))
 		mgang_seats_ask_for_chore(gang);
 }
@@ -304,15 +325,15 @@ void mgang_enforce_fresh(struct mgang_gang *gang)
 	struct mgang_member_record *member;
 
 	do {
-		rt_mutex_lock(&gang->mutex);
+		rt_mutex_lock(&gang->enforcer.mutex);
 		raw_spin_lock_irq(&gang->lock);
-		member = list_first_entry_or_null(&gang->fresh, typeof(*member), fresh);
+		member = list_first_entry_or_null(&gang->roster.fresh, typeof(*member), fresh);
 		if (member)
 			settle_member(gang, member);
-		else if (gang->resting && !gang->width && !gang->promoted)
-			apply_seats(gang, MGANG_LOST_CPU);
+		else if (gang->idle.resting && !gang->supply.width && !gang->enforcer.promoted)
+			apply_seats(gang, MGANG_LOST_CPU, &unhurried);
 		raw_spin_unlock_irq(&gang->lock);
-		rt_mutex_unlock(&gang->mutex);
+		rt_mutex_unlock(&gang->enforcer.mutex);
 		cond_resched();
 	} while (member);
 }
@@ -323,30 +344,30 @@ void mgang_enforce_seats(struct mgang_gang *gang, struct mgang_member_record **s
 	struct mgang_member_record *member;
 	unsigned int seat;
 
-	rt_mutex_lock(&gang->mutex);
+	rt_mutex_lock(&gang->enforcer.mutex);
 	raw_spin_lock_irq(&gang->lock);
-	while (gang->nr_seats > nr_seats) {
-		member = gang->seats[--gang->nr_seats];
-		gang->first_seat = 0;
+	while (gang->seats.count > nr_seats) {
+		member = gang->seats.taken[--gang->seats.count];
+		gang->seats.first = 0;
 		if (!member)
 			continue;
 		mgang_seats_stand(gang, member);
 		mgang_seats_line_up(gang, member);
-		apply_unlocking(gang, member);
+		apply_unlocking(gang, member, &unhurried);
 	}
-	for (seat = 0; seat < gang->nr_seats; seat++)
-		seats[seat] = gang->seats[seat];
-	swap(gang->seats, seats);
-	gang->nr_seats = nr_seats;
+	for (seat = 0; seat < gang->seats.count; seat++)
+		seats[seat] = gang->seats.taken[seat];
+	swap(gang->seats.taken, seats);
+	gang->seats.count = nr_seats;
 	raw_spin_unlock_irq(&gang->lock);
-	rt_mutex_unlock(&gang->mutex);
+	rt_mutex_unlock(&gang->enforcer.mutex);
 	kfree(seats);
 }
 
 void mgang_enforce_member(struct mgang_member_record *member)
 {
-	if (!rt_mutex_trylock(&member->gang->mutex))
+	if (!rt_mutex_trylock(&member->gang->enforcer.mutex))
 		return;
-	apply(member->gang, member);
-	rt_mutex_unlock(&member->gang->mutex);
+	apply(member->gang, member, &unhurried);
+	rt_mutex_unlock(&member->gang->enforcer.mutex);
 }

@@ -4,6 +4,7 @@
 #define MGANG_ENFORCE_H
 
 #include "gang/gang.h"
+#include "gang/record.h"
 
 enum mgang_occasion {
 	/* The CPU's next owner is waiting: do no more than must be done. */

@@ -6,8 +6,8 @@
 #include <linux/sched/signal.h>
 #include <linux/sched/task.h>
 
-#include "gang/gang.h"
 #include "gang/join.h"
+#include "gang/member.h"
 #include "gang/registry.h"
 
 #define BATCH 32
@@ -44,7 +44,7 @@ static int make_way(struct mgang_gang *gang, struct task_struct *p)
 		case MGANG_MEMBER_ACTIVE:
 			if (member->gang == gang)
 				err = -EEXIST;
-			else if (!READ_ONCE(member->gang->closing))
+			else if (!READ_ONCE(member->gang->roster.closing))
 				err = -EBUSY;
 			else
 				mgang_member_release(member, false);
@@ -181,7 +181,7 @@ int mgang_join(struct mgang_gang *gang, const struct mgang_member *who)
 		err = join_process(gang, p, call);
 
 	mgang_gang_settle_later(gang);
-	flush_work(&gang->settle);
+	flush_work(&gang->roster.settle);
 out:
 	put_task_struct(p);
 	return err;

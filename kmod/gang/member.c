@@ -1,13 +1,66 @@
 // SPDX-License-Identifier: GPL-2.0
 #define pr_fmt(fmt) KBUILD_MODNAME ": " fmt
 
+#include "base/doorbell.h"
+#include "base/module.h"
 #include "base/trace.h"
+#include "gang/enforce.h"
 #include "gang/gang.h"
 #include "gang/member.h"
 #include "gang/registry.h"
 #include "gang/seats.h"
-#include "main.h"
-#include "sched/dispatch.h"
+
+static void settle(struct work_struct *work)
+{
+	struct mgang_gang *gang = container_of(work, typeof(*gang), roster.settle);
+
+	if (READ_ONCE(gang->roster.closing))
+		mgang_member_release_all(gang, NULL, NULL, false);
+	else
+		mgang_enforce_fresh(gang);
+	mgang_gang_put(gang);
+}
+
+void mgang_gang_settle_later(struct mgang_gang *gang)
+{
+	mgang_gang_get(gang);
+	if (!queue_work(mgang_wq, &gang->roster.settle))
+		mgang_gang_put(gang);
+}
+
+struct mgang_gang *mgang_gang_create(u64 id)
+{
+	struct mgang_gang *gang = mgang_gang_alloc(id);
+
+	if (!gang)
+		return NULL;
+	INIT_LIST_HEAD(&gang->roster.members);
+	INIT_LIST_HEAD(&gang->roster.fresh);
+	INIT_WORK(&gang->roster.settle, settle);
+	return gang;
+}
+
+static void enrol(struct mgang_gang *gang, struct mgang_member_record *member)
+{
+	list_add_tail(&member->link, &gang->roster.members);
+	list_add_tail(&member->fresh, &gang->roster.fresh);
+	WRITE_ONCE(gang->roster.count, gang->roster.count + 1);
+	if (READ_ONCE(member->thread.p->__state) == TASK_NEW)
+		gang->roster.forked = jiffies ?: 1;
+	if (!gang->roster.closing)
+		mgang_seats_line_up(gang, member);
+}
+
+static void strike_off(struct mgang_gang *gang, struct mgang_member_record *member)
+{
+	mgang_seats_stand(gang, member);
+	list_del_init(&member->link);
+	list_del_init(&member->fresh);
+	WRITE_ONCE(gang->roster.count, gang->roster.count - 1);
+	gang->seats.nr_barred -= member->barred;
+	if (!gang->roster.closing && mgang_seats_short_handed(gang))
+		mgang_seats_ask_for_chore(gang);
+}
 
 int mgang_member_add(struct mgang_gang *gang, struct mgang_member_record *member, bool child)
 {
@@ -17,7 +70,7 @@ int mgang_member_add(struct mgang_gang *gang, struct mgang_member_record *member
 	member->gang = mgang_gang_get(gang);
 
 	raw_spin_lock_irqsave(&gang->lock, flags);
-	if (gang->closing && !child) {
+	if (gang->roster.closing && !child) {
 		err = -ESHUTDOWN;
 	} else if (!mgang_registry_add(member)) {
 		err = -EEXIST;
@@ -28,7 +81,7 @@ int mgang_member_add(struct mgang_gang *gang, struct mgang_member_record *member
 		 * try_to_wake_up().
 		 */
 		smp_mb();
-		mgang_seats_enter(gang, member);
+		enrol(gang, member);
 		trace_mgang_join(gang->id, member->thread.p->pid);
 	}
 	raw_spin_unlock_irqrestore(&gang->lock, flags);
@@ -53,8 +106,11 @@ void mgang_member_forked(struct mgang_member_record *parent, struct task_struct 
 		return;
 
 	member = mgang_registry_take_spare(&running_out);
-	if (running_out)
-		mgang_dispatch_refill();
+	/* A storm of forks outruns any worker, but not a dispatcher, which preempts it. */
+	if (running_out) {
+		mgang_doorbell_ring(get_cpu(), MGANG_REQUEST_REFILL);
+		put_cpu();
+	}
 	if (!member) {
 		queue_work(mgang_wq, &orphan_work);
 		return;
@@ -78,7 +134,7 @@ static bool detach(struct mgang_member_record *member, enum mgang_member_state s
 	active = member->state == MGANG_MEMBER_ACTIVE;
 	if (active) {
 		WRITE_ONCE(member->state, state);
-		mgang_seats_exit(gang, member);
+		strike_off(gang, member);
 		trace_mgang_leave(gang->id, member->thread.p->pid);
 	}
 	raw_spin_unlock_irqrestore(&gang->lock, flags);
@@ -106,12 +162,12 @@ bool mgang_member_release(struct mgang_member_record *member, bool force)
 	 * nobody. If it preempts us, the next edge boosts us through the mutex.
 	 */
 	if (!force)
-		rt_mutex_lock(&gang->mutex);
+		rt_mutex_lock(&gang->enforcer.mutex);
 	active = detach(member, MGANG_MEMBER_LEAVING);
 	if (active)
 		mgang_thread_restore_policy(&member->thread);
 	if (!force)
-		rt_mutex_unlock(&gang->mutex);
+		rt_mutex_unlock(&gang->enforcer.mutex);
 	if (!active)
 		return false;
 
@@ -129,10 +185,10 @@ static struct mgang_member_record *next_member(struct mgang_gang *gang)
 	struct mgang_member_record *member;
 
 	raw_spin_lock_irq(&gang->lock);
-	member = list_first_entry_or_null(&gang->members, typeof(*member), link);
+	member = list_first_entry_or_null(&gang->roster.members, typeof(*member), link);
 	if (member) {
 		refcount_inc(&member->refs);
-		list_move_tail(&member->link, &gang->members);
+		list_move_tail(&member->link, &gang->roster.members);
 	}
 	raw_spin_unlock_irq(&gang->lock);
 	return member;
@@ -155,7 +211,7 @@ bool mgang_member_release_all(struct mgang_gang *gang,
 
 	do {
 		again = false;
-		for (left = READ_ONCE(gang->nr_members); left; left--) {
+		for (left = READ_ONCE(gang->roster.count); left; left--) {
 			member = next_member(gang);
 			if (!member)
 				break;
@@ -169,15 +225,26 @@ bool mgang_member_release_all(struct mgang_gang *gang,
 	return any;
 }
 
+static void give_up_cpus(struct mgang_gang *gang)
+{
+	unsigned int cpu;
+
+	raw_spin_lock_irq(&gang->lock);
+	WRITE_ONCE(gang->roster.closed, true);
+	for_each_cpu(cpu, gang->supply.owned)
+		mgang_doorbell_ring(cpu, MGANG_REQUEST_LOOK);
+	raw_spin_unlock_irq(&gang->lock);
+}
+
 void mgang_member_dissolve(struct mgang_gang *gang, bool force)
 {
 	raw_spin_lock_irq(&gang->lock);
-	gang->closing = true;
+	gang->roster.closing = true;
 	raw_spin_unlock_irq(&gang->lock);
 
 	/* The gang keeps its slots meanwhile, and with them its discipline. */
 	mgang_member_release_all(gang, NULL, NULL, force);
-	mgang_gang_close(gang);
+	give_up_cpus(gang);
 }
 
 void mgang_member_trace_all(struct mgang_gang *gang)
@@ -185,7 +252,7 @@ void mgang_member_trace_all(struct mgang_gang *gang)
 	struct mgang_member_record *member;
 	unsigned int left;
 
-	for (left = READ_ONCE(gang->nr_members); left; left--) {
+	for (left = READ_ONCE(gang->roster.count); left; left--) {
 		member = next_member(gang);
 		if (!member)
 			break;

@@ -4,9 +4,9 @@
 #include <linux/sched/task.h>
 #include <linux/slab.h>
 
+#include "base/module.h"
 #include "gang/gang.h"
 #include "gang/registry.h"
-#include "main.h"
 
 #define SPARES 256
 #define SPARES_LOW 192

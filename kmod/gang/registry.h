@@ -3,7 +3,7 @@
 #ifndef MGANG_REGISTRY_H
 #define MGANG_REGISTRY_H
 
-#include "gang/member.h"
+#include "gang/record.h"
 
 extern atomic_t mgang_registered;
 

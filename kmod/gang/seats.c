@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
+#include "base/doorbell.h"
 #include "gang/seats.h"
-#include "sched/dispatch.h"
 
 /* For how long after a fork a gang counts as crowded. */
 #define FORK_MEMORY (HZ / 10)
@@ -18,14 +18,14 @@ static bool promoted(const struct mgang_member_record *member)
 static void sit(struct mgang_gang *gang, struct mgang_member_record *member, unsigned int seat)
 {
 	list_del_init(&member->waiting);
-	gang->seats[seat] = member;
+	gang->seats.taken[seat] = member;
 	WRITE_ONCE(member->seat, seat);
 }
 
 void mgang_seats_stand(struct mgang_gang *gang, struct mgang_member_record *member)
 {
 	if (member->seat != MGANG_NO_SEAT)
-		gang->seats[member->seat] = NULL;
+		gang->seats.taken[member->seat] = NULL;
 	WRITE_ONCE(member->seat, MGANG_NO_SEAT);
 	list_del_init(&member->waiting);
 }
@@ -37,35 +37,35 @@ void mgang_seats_line_up(struct mgang_gang *gang, struct mgang_member_record *me
 
 	if (member->seat != MGANG_NO_SEAT || member->barred)
 		return;
-	for (seat = 0; seat < gang->nr_seats; seat++) {
-		if (!gang->seats[seat]) {
+	for (seat = 0; seat < gang->seats.count; seat++) {
+		if (!gang->seats.taken[seat]) {
 			sit(gang, member, seat);
 			return;
 		}
 	}
 	if (runnable(member) && list_empty(&member->waiting))
-		list_add_tail(&member->waiting, &gang->waiting);
+		list_add_tail(&member->waiting, &gang->seats.waiting);
 }
 
 static unsigned int count_runnable(const struct mgang_gang *gang)
 {
 	unsigned int count = 0, seat;
 
-	for (seat = 0; seat < gang->nr_seats; seat++)
-		count += runnable(gang->seats[seat]);
+	for (seat = 0; seat < gang->seats.count; seat++)
+		count += runnable(gang->seats.taken[seat]);
 	return count;
 }
 
 bool mgang_seats_short_handed(const struct mgang_gang *gang)
 {
-	return !list_empty(&gang->waiting) && count_runnable(gang) < gang->width;
+	return !list_empty(&gang->seats.waiting) && count_runnable(gang) < gang->supply.width;
 }
 
 bool mgang_seats_can_spare_one(const struct mgang_gang *gang)
 {
-	return gang->nr_members > gang->nr_seats ||
-	       (gang->forked && jiffies - gang->forked < FORK_MEMORY) ||
-	       (gang->width && count_runnable(gang) > gang->width);
+	return gang->roster.count > gang->seats.count ||
+	       (gang->roster.forked && jiffies - gang->roster.forked < FORK_MEMORY) ||
+	       (gang->supply.width && count_runnable(gang) > gang->supply.width);
 }
 
 /* On one of the gang's own CPUs, so that nobody else pays for it. */
@@ -73,55 +73,32 @@ void mgang_seats_ask_for_chore(const struct mgang_gang *gang)
 {
 	unsigned int cpu = smp_processor_id();
 
-	if (!gang->width)
+	if (!gang->supply.width)
 		return;
-	if (!cpumask_test_cpu(cpu, gang->owned))
-		cpu = cpumask_first(gang->owned);
-	mgang_dispatch_chore(cpu);
-}
-
-void mgang_seats_enter(struct mgang_gang *gang, struct mgang_member_record *member)
-{
-	list_add_tail(&member->link, &gang->members);
-	list_add_tail(&member->fresh, &gang->fresh);
-	WRITE_ONCE(gang->nr_members, gang->nr_members + 1);
-	if (READ_ONCE(member->thread.p->__state) == TASK_NEW)
-		gang->forked = jiffies ?: 1;
-	if (!gang->closing)
-		mgang_seats_line_up(gang, member);
-}
-
-void mgang_seats_exit(struct mgang_gang *gang, struct mgang_member_record *member)
-{
-	mgang_seats_stand(gang, member);
-	list_del_init(&member->link);
-	list_del_init(&member->fresh);
-	WRITE_ONCE(gang->nr_members, gang->nr_members - 1);
-	gang->nr_barred -= member->barred;
-	if (!gang->closing && mgang_seats_short_handed(gang))
-		mgang_seats_ask_for_chore(gang);
+	if (!cpumask_test_cpu(cpu, gang->supply.owned))
+		cpu = cpumask_first(gang->supply.owned);
+	mgang_doorbell_ring(cpu, MGANG_REQUEST_CHORE);
 }
 
 bool mgang_seats_awake(const struct mgang_gang *gang)
 {
 	unsigned int seat;
 
-	for (seat = 0; seat < gang->nr_seats; seat++)
-		if (runnable(gang->seats[seat]))
+	for (seat = 0; seat < gang->seats.count; seat++)
+		if (runnable(gang->seats.taken[seat]))
 			return true;
-	return !list_empty(&gang->waiting);
+	return !list_empty(&gang->seats.waiting);
 }
 
 void mgang_seats_woke(struct mgang_member_record *member)
 {
 	struct mgang_gang *gang = member->gang;
 
-	WRITE_ONCE(gang->stirred, true);
 	if (promoted(member) && READ_ONCE(member->seat) != MGANG_NO_SEAT)
 		return;
 
 	raw_spin_lock(&gang->lock);
-	if (member->state == MGANG_MEMBER_ACTIVE && !gang->closing) {
+	if (member->state == MGANG_MEMBER_ACTIVE && !gang->roster.closing) {
 		mgang_seats_line_up(gang, member);
 		if (member->seat != MGANG_NO_SEAT || mgang_seats_short_handed(gang))
 			mgang_seats_ask_for_chore(gang);
@@ -136,7 +113,8 @@ void mgang_seats_slept(struct mgang_member_record *member)
 	raw_spin_lock(&gang->lock);
 	if (!runnable(member))
 		list_del_init(&member->waiting);
-	if (member->seat != MGANG_NO_SEAT && (gang->stranded || mgang_seats_short_handed(gang)))
+	if (member->seat != MGANG_NO_SEAT &&
+	    (gang->enforcer.stranded || mgang_seats_short_handed(gang)))
 		mgang_seats_ask_for_chore(gang);
 	raw_spin_unlock(&gang->lock);
 }
@@ -147,10 +125,10 @@ bool mgang_seats_need_upkeep(struct mgang_gang *gang, unsigned int cpu)
 	unsigned int seat;
 
 	raw_spin_lock(&gang->lock);
-	if (cpu == cpumask_first(gang->owned)) {
-		needed = !list_empty(&gang->waiting);
-		for (seat = 0; seat < gang->nr_seats && !needed; seat++) {
-			struct mgang_member_record *member = gang->seats[seat];
+	if (cpu == cpumask_first(gang->supply.owned)) {
+		needed = !list_empty(&gang->seats.waiting);
+		for (seat = 0; seat < gang->seats.count && !needed; seat++) {
+			struct mgang_member_record *member = gang->seats.taken[seat];
 
 			needed = runnable(member) &&
 				 (!promoted(member) || mgang_thread_strayed(&member->thread));
@@ -166,12 +144,12 @@ bool mgang_seats_starving(struct mgang_gang *gang, const struct task_struct *pre
 	unsigned int seat;
 
 	raw_spin_lock(&gang->lock);
-	for (seat = 0; seat < gang->nr_seats && !starving; seat++) {
+	for (seat = 0; seat < gang->seats.count && !starving; seat++) {
 		const struct task_struct *p;
 
-		if (!promoted(gang->seats[seat]) || !runnable(gang->seats[seat]))
+		if (!promoted(gang->seats.taken[seat]) || !runnable(gang->seats.taken[seat]))
 			continue;
-		p = gang->seats[seat]->thread.p;
+		p = gang->seats.taken[seat]->thread.p;
 		starving = (p == prev || !READ_ONCE(p->on_cpu)) && (cpu < 0 || task_cpu(p) == cpu);
 	}
 	raw_spin_unlock(&gang->lock);
@@ -187,12 +165,12 @@ bool mgang_seats_starving(struct mgang_gang *gang, const struct task_struct *pre
 struct mgang_member_record *mgang_seats_reseat(struct mgang_gang *gang, bool may_evict, bool rotate)
 {
 	struct mgang_member_record *evicted = NULL, *old;
-	unsigned int n = gang->nr_seats, i, seat;
+	unsigned int n = gang->seats.count, i, seat;
 
 	/* One lap of the seats, and for a rotation the first seat again. */
-	for (i = 0; i < n + rotate && !list_empty(&gang->waiting); i++) {
-		seat = (gang->first_seat + i) % n;
-		old = gang->seats[seat];
+	for (i = 0; i < n + rotate && !list_empty(&gang->seats.waiting); i++) {
+		seat = (gang->seats.first + i) % n;
+		old = gang->seats.taken[seat];
 		if (i < n && runnable(old))
 			continue;
 		if (promoted(old)) {
@@ -202,9 +180,9 @@ struct mgang_member_record *mgang_seats_reseat(struct mgang_gang *gang, bool may
 		}
 		if (old)
 			mgang_seats_stand(gang, old);
-		sit(gang, list_first_entry(&gang->waiting, typeof(*old), waiting), seat);
+		sit(gang, list_first_entry(&gang->seats.waiting, typeof(*old), waiting), seat);
 		if (runnable(old))
-			list_add_tail(&old->waiting, &gang->waiting);
+			list_add_tail(&old->waiting, &gang->seats.waiting);
 	}
 	return evicted;
 }

@@ -4,10 +4,9 @@
 #define MGANG_SEATS_H
 
 #include "gang/gang.h"
+#include "gang/record.h"
 
 /* Under the gang's lock. */
-void mgang_seats_enter(struct mgang_gang *gang, struct mgang_member_record *member);
-void mgang_seats_exit(struct mgang_gang *gang, struct mgang_member_record *member);
 void mgang_seats_line_up(struct mgang_gang *gang, struct mgang_member_record *member);
 void mgang_seats_stand(struct mgang_gang *gang, struct mgang_member_record *member);
 struct mgang_member_record *mgang_seats_reseat(struct mgang_gang *gang, bool may_evict,

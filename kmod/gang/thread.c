@@ -2,8 +2,8 @@
 #include <linux/sched/task.h>
 #include <uapi/linux/sched/types.h>
 
+#include "base/module.h"
 #include "gang/thread.h"
-#include "main.h"
 
 #define NAP_NS (15 * NSEC_PER_USEC)
 #define MIN_PATIENCE_NS (50 * NSEC_PER_USEC)

@@ -12,13 +12,14 @@
  * The thread also has to run on a CPU that is granted because a wider mask moves
  * nobody: it is when a real-time thread sleeps that its CPU pulls another.
  */
+#include <linux/percpu.h>
 #include <linux/smpboot.h>
 
+#include "base/module.h"
 #include "base/trace.h"
-#include "domain/platform.h"
 #include "gang/registry.h"
 #include "gang/seats.h"
-#include "main.h"
+#include "gang/supply.h"
 #include "sched/dispatch.h"
 #include "sched/dispatcher.h"
 #include "sched/guard.h"
@@ -26,15 +27,6 @@
 /* A timer that is later than this does not go through the edges that it missed. */
 #define MAX_FRAMES_BEHIND 4
 #define REFILL_BATCH 8
-
-enum {
-	KICKED,
-	CHORE,
-	REFILL
-};
-
-DEFINE_PER_CPU_ALIGNED(struct mgang_dispatcher, mgang_dispatchers);
-DEFINE_PER_CPU(struct task_struct *, mgang_dispatcher_threads);
 
 /* An edge that gives the CPU to @gang, which may be NULL. */
 static void count_edge(struct mgang_dispatcher *d, struct mgang_gang *gang, u64 planned, u64 now)
@@ -45,7 +37,7 @@ static void count_edge(struct mgang_dispatcher *d, struct mgang_gang *gang, u64 
 	d->status.total_late_ns += late;
 	d->status.max_late_ns = max(d->status.max_late_ns, late);
 	if (gang) {
-		bool too_late = late > gang->overhead;
+		bool too_late = late > gang->terms.overhead;
 
 		d->status.late_edges += too_late;
 		mgang_gang_count_lateness(gang, late, too_late);
@@ -89,14 +81,14 @@ static void finish(struct mgang_dispatcher *d, u64 out_at, u64 now)
 
 static bool begin_chore(struct mgang_dispatcher *d, u64 now)
 {
-	bool asked = test_bit(CHORE, &d->requests) && test_and_clear_bit(CHORE, &d->requests);
+	bool asked = mgang_doorbell_take(d->bell, MGANG_REQUEST_CHORE);
 	bool upkeep = d->upkeep;
 
 	d->upkeep = false;
 	if (!d->owner || !d->running || (!asked && !upkeep))
 		return false;
 	/* It would delay the next owner; and that edge sees to the seats too. */
-	if (now + d->overhead > d->cursor.edge && !d->due.whole)
+	if (now + d->cursor.overhead > d->cursor.edge && !d->due.whole)
 		return false;
 
 	d->handover = (struct mgang_handover){
@@ -115,8 +107,8 @@ static bool hand_over(struct mgang_dispatcher *d, u64 now)
 	unsigned int cpu = d->status.cpu;
 
 	if (d->due.gang == d->owner) {
-		WRITE_ONCE(d->busy, begin_chore(d, now));
-		return d->busy;
+		WRITE_ONCE(d->bell->busy, begin_chore(d, now));
+		return d->bell->busy;
 	}
 
 	*h = (struct mgang_handover){
@@ -128,24 +120,24 @@ static bool hand_over(struct mgang_dispatcher *d, u64 now)
 		.occasion = MGANG_GAINED_CPU,
 	};
 	WRITE_ONCE(d->owner, mgang_gang_get(d->due.gang));
+	WRITE_ONCE(d->bell->owned, !!d->owner);
 	d->upkeep = false;
 	d->intruder = false;
-	if (test_bit(CHORE, &d->requests))
-		clear_bit(CHORE, &d->requests);
+	mgang_doorbell_take(d->bell, MGANG_REQUEST_CHORE);
 
 	if (h->out) {
-		if (READ_ONCE(h->out->closed))
+		if (mgang_gang_is_closed(h->out))
 			h->reason = MGANG_WITHDRAW_END;
 		h->change_out = mgang_gang_withdraw(h->out, cpu, h->reason, now);
 	}
 	if (d->owner)
-		h->change_in = mgang_gang_grant(d->owner, cpu, d->due.whole, now, now + d->quantum,
-						&h->migrated);
+		h->change_in = mgang_gang_grant(d->owner, cpu, d->due.whole, now,
+						now + d->cursor.quantum, &h->migrated);
 
-	WRITE_ONCE(d->busy, h->change_out || h->change_in);
-	if (!d->busy)
+	WRITE_ONCE(d->bell->busy, h->change_out || h->change_in);
+	if (!d->bell->busy)
 		finish(d, now, now);
-	return d->busy;
+	return d->bell->busy;
 }
 
 /* Returns whether the thread must be woken. */
@@ -154,17 +146,18 @@ static bool follow_schedule(struct mgang_dispatcher *d, u64 now)
 	u64 frame = d->cursor.frame;
 	struct mgang_ruling ruling;
 
-	if (unlikely(now > d->cursor.edge + MAX_FRAMES_BEHIND * d->quantum)) {
+	if (unlikely(now > d->cursor.edge + MAX_FRAMES_BEHIND * d->cursor.quantum)) {
 		mgang_theft_start(&d->theft, d->cursor.edge);
-		mgang_platform_note_outage();
+		mgang_outage_note_stall(d->cursor.stalls);
 		mgang_cursor_seek(&d->cursor, now);
 	}
 	do {
 		mgang_cursor_rule(&d->cursor, now, &ruling);
 		set_due(d, &ruling);
 	} while (d->cursor.edge <= now);
+	WRITE_ONCE(d->bell->edge, d->cursor.edge);
 
-	if (d->busy) {
+	if (d->bell->busy) {
 		mgang_theft_book(&d->theft, now);
 		return false;
 	}
@@ -176,7 +169,7 @@ static bool follow_schedule(struct mgang_dispatcher *d, u64 now)
 		else
 			mgang_theft_stop(&d->theft, now);
 		if (frame != d->cursor.frame) {
-			d->theft.allowance = d->owner->overhead;
+			d->theft.allowance = d->owner->terms.overhead;
 			d->upkeep = mgang_seats_need_upkeep(d->owner, d->status.cpu);
 		}
 	}
@@ -192,7 +185,7 @@ static bool interrupt(struct mgang_dispatcher *d, bool from_timer)
 	raw_spin_lock(&d->lock);
 	running = d->running;
 	if (running) {
-		if (d->busy && now > d->handover.since)
+		if (d->bell->busy && now > d->handover.since)
 			stalled = now - d->handover.since;
 		wake = follow_schedule(d, now);
 		if (from_timer)
@@ -219,74 +212,20 @@ static enum hrtimer_restart on_timer(struct hrtimer *timer)
 		       HRTIMER_NORESTART;
 }
 
-static void on_kick(void *data)
+static void answer_doorbell(void)
 {
-	struct mgang_dispatcher *d = data;
+	struct mgang_dispatcher *d = this_cpu_ptr(&mgang_dispatchers);
 
-	clear_bit(KICKED, &d->requests);
-	/* Pairs with the test_and_set_bit() in mgang_dispatch_kick(). */
-	smp_mb__after_atomic();
 	interrupt(d, false);
-}
-
-static void on_local_kick(struct irq_work *work)
-{
-	on_kick(container_of(work, struct mgang_dispatcher, local_kick));
-}
-
-void mgang_dispatch_kick(unsigned int cpu)
-{
-	struct mgang_dispatcher *d = per_cpu_ptr(&mgang_dispatchers, cpu);
-
-	if (test_and_set_bit(KICKED, &d->requests))
-		return;
-	if (cpu == smp_processor_id())
-		irq_work_queue(&d->local_kick);
-	else if (smp_call_function_single_async(cpu, &d->remote_kick))
-		clear_bit(KICKED, &d->requests);
-}
-
-void mgang_dispatch_chore(unsigned int cpu)
-{
-	set_bit(CHORE, &per_cpu(mgang_dispatchers, cpu).requests);
-	mgang_dispatch_kick(cpu);
-}
-
-static bool is_overdue(const struct mgang_dispatcher *d, u64 now)
-{
-	/* A torn read only gives a wrong hint. */
-	return data_race(d->running && d->cursor.edge <= now);
-}
-
-bool mgang_dispatch_is_at_edge(unsigned int cpu, u64 now)
-{
-	struct mgang_dispatcher *d = per_cpu_ptr(&mgang_dispatchers, cpu);
-
-	return READ_ONCE(d->busy) || is_overdue(d, now);
-}
-
-bool mgang_dispatch_is_taken(unsigned int cpu)
-{
-	struct mgang_dispatcher *d = per_cpu_ptr(&mgang_dispatchers, cpu);
-
-	return READ_ONCE(d->owner) || is_overdue(d, ktime_get_ns());
-}
-
-/* A storm of forks outruns any worker, but not a thread that preempts it. */
-void mgang_dispatch_refill(void)
-{
-	unsigned int cpu = get_cpu();
-
-	set_bit(REFILL, &per_cpu(mgang_dispatchers, cpu).requests);
-	wake_up_process(per_cpu(mgang_dispatcher_threads, cpu));
-	put_cpu();
+	if (mgang_doorbell_has(d->bell, MGANG_REQUEST_REFILL))
+		wake_up_process(__this_cpu_read(mgang_dispatcher_threads));
 }
 
 static int thread_should_run(unsigned int cpu)
 {
 	struct mgang_dispatcher *d = per_cpu_ptr(&mgang_dispatchers, cpu);
 
-	return READ_ONCE(d->busy) || test_bit(REFILL, &d->requests);
+	return READ_ONCE(d->bell->busy) || mgang_doorbell_has(d->bell, MGANG_REQUEST_REFILL);
 }
 
 static void thread_run(unsigned int cpu)
@@ -295,8 +234,8 @@ static void thread_run(unsigned int cpu)
 	struct mgang_handover *h = &d->handover;
 	u64 out_at = 0, now;
 
-	if (!READ_ONCE(d->busy)) {
-		clear_bit(REFILL, &d->requests);
+	if (!READ_ONCE(d->bell->busy)) {
+		mgang_doorbell_take(d->bell, MGANG_REQUEST_REFILL);
 		mgang_registry_refill(GFP_NOWAIT | __GFP_NOWARN, REFILL_BATCH);
 		return;
 	}
@@ -319,16 +258,13 @@ static void thread_run(unsigned int cpu)
 
 void mgang_dispatch_start(unsigned int cpu, unsigned int index)
 {
-	const struct mgang_plan_domain *domain = mgang_schedule_domain();
 	struct mgang_dispatcher *d = per_cpu_ptr(&mgang_dispatchers, cpu);
 
 	raw_spin_lock_irq(&d->lock);
-	d->quantum = domain->quantum;
-	d->overhead = domain->overhead;
 	d->cursor = (struct mgang_cursor){ .index = index };
 	mgang_cursor_seek(&d->cursor, ktime_get_ns());
 	d->running = true;
-	mgang_dispatch_kick(cpu);
+	mgang_doorbell_ring(cpu, MGANG_REQUEST_LOOK);
 	raw_spin_unlock_irq(&d->lock);
 }
 
@@ -342,8 +278,9 @@ void mgang_dispatch_stop(unsigned int cpu)
 	raw_spin_lock_irq(&d->lock);
 	nobody.planned = ktime_get_ns();
 	d->running = false;
+	WRITE_ONCE(d->bell->edge, U64_MAX);
 	set_due(d, &nobody);
-	wake = !d->busy && hand_over(d, nobody.planned);
+	wake = !d->bell->busy && hand_over(d, nobody.planned);
 	raw_spin_unlock_irq(&d->lock);
 
 	if (wake)
@@ -391,7 +328,7 @@ void mgang_dispatch_trace_owner(unsigned int cpu)
 	raw_spin_lock_irq(&d->lock);
 	now = ktime_get_ns();
 	/* A hand-over in progress emits its own. */
-	if (d->owner && (!d->busy || d->handover.chore))
+	if (d->owner && (!d->bell->busy || d->handover.chore))
 		trace_mgang_grant(d->owner->id, cpu, now, now, false);
 	raw_spin_unlock_irq(&d->lock);
 }
@@ -409,18 +346,18 @@ static struct smp_hotplug_thread hotplug_thread = {
 	.thread_comm = "mgang/%u",
 };
 
-int mgang_dispatch_init(void)
+int __init mgang_dispatch_init(void)
 {
 	unsigned int cpu;
 
+	mgang_doorbell_init(answer_doorbell);
 	for_each_possible_cpu(cpu) {
 		struct mgang_dispatcher *d = per_cpu_ptr(&mgang_dispatchers, cpu);
 
 		raw_spin_lock_init(&d->lock);
+		d->bell = per_cpu_ptr(&mgang_doorbells, cpu);
 		d->status.cpu = cpu;
 		mgang_timer_setup(&d->timer, on_timer);
-		d->local_kick = IRQ_WORK_INIT_HARD(on_local_kick);
-		INIT_CSD(&d->remote_kick, on_kick, d);
 	}
 	return smpboot_register_percpu_thread(&hotplug_thread);
 }
@@ -429,13 +366,13 @@ void mgang_dispatch_exit(void)
 {
 	unsigned int cpu;
 
-	/* A hand-over holds gangs, and a kick on its way would call into us. */
+	/* A hand-over holds gangs, and a ring on its way would call into us. */
 	for_each_possible_cpu(cpu) {
 		struct mgang_dispatcher *d = per_cpu_ptr(&mgang_dispatchers, cpu);
 
-		if (!cpu_online(cpu) && d->busy)
+		if (!cpu_online(cpu) && d->bell->busy)
 			thread_run(cpu);
-		while (READ_ONCE(d->busy) || test_bit(KICKED, &d->requests))
+		while (READ_ONCE(d->bell->busy) || mgang_doorbell_has(d->bell, MGANG_REQUEST_LOOK))
 			schedule_timeout_uninterruptible(1);
 	}
 	synchronize_rcu();

@@ -21,20 +21,4 @@ bool mgang_dispatch_follows(unsigned int cpu, const struct mgang_table *table);
 void mgang_dispatch_read_status(unsigned int cpu, struct mgang_cpu_status *status);
 void mgang_dispatch_trace_owner(unsigned int cpu);
 
-/*
- * With interrupts off, under any lock: has @cpu look at the schedule again, or
- * at the seats of its owner.
- */
-void mgang_dispatch_kick(unsigned int cpu);
-void mgang_dispatch_chore(unsigned int cpu);
-
-/* Whether @cpu is in a hand-over, or overdue for one. Only a hint. */
-bool mgang_dispatch_is_at_edge(unsigned int cpu, u64 now);
-
-/* Whether @cpu has an owner, or may be about to get one. Only a hint, too. */
-bool mgang_dispatch_is_taken(unsigned int cpu);
-
-/* Has this CPU's thread top up the spare member records. */
-void mgang_dispatch_refill(void);
-
 #endif

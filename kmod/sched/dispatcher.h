@@ -3,10 +3,7 @@
 #ifndef MGANG_DISPATCHER_H
 #define MGANG_DISPATCHER_H
 
-#include <linux/irq_work.h>
-#include <linux/percpu.h>
-#include <linux/smp.h>
-
+#include "base/doorbell.h"
 #include "gang/enforce.h"
 #include "sched/schedule.h"
 #include "sched/theft.h"
@@ -41,32 +38,24 @@ struct mgang_handover {
  * struct mgang_dispatcher - one CPU
  * @lock: protects all up to @status
  * @running: it follows the schedule
- * @busy: the thread has @handover and @owner to itself
  * @intruder: what runs now outranks the owner's members
  * @upkeep: the owner's seats are due for their turn of the frame
  * @cursor: its place in the schedule
- * @quantum: of the domain
- * @overhead: of the domain
  * @due: the last ruling that changed anything
  * @lapsed: the ruling with which the CPU ceased to be due to @owner
  * @owner: who has the CPU in its mask, with a reference
  * @handover: the one in progress
  * @theft: the account of @due
  * @status: its counters
- * @requests: bits that are set from anywhere, without the lock
+ * @bell: its doorbell. While that says busy, the thread has @handover and @owner to itself.
  * @timer: fires at every edge, and at least once a frame
- * @local_kick: for kicks from the CPU itself
- * @remote_kick: and from others
  */
 struct mgang_dispatcher {
 	raw_spinlock_t lock;
 	bool running;
-	bool busy;
 	bool intruder;
 	bool upkeep;
 	struct mgang_cursor cursor;
-	u64 quantum;
-	u64 overhead;
 	struct mgang_ruling due;
 	struct mgang_ruling lapsed;
 	struct mgang_gang *owner;
@@ -74,10 +63,8 @@ struct mgang_dispatcher {
 	struct mgang_theft theft;
 	struct mgang_cpu_status status;
 
-	unsigned long requests;
+	struct mgang_doorbell *bell;
 	struct hrtimer timer;
-	struct irq_work local_kick;
-	call_single_data_t remote_kick;
 };
 
 DECLARE_PER_CPU_ALIGNED(struct mgang_dispatcher, mgang_dispatchers);

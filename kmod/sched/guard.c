@@ -9,11 +9,11 @@
 #include "gang/enforce.h"
 #include "gang/registry.h"
 #include "sched/guard.h"
-#include "task/task.h"
 
 static DEFINE_RAW_SPINLOCK(lock);
 static struct kthread_worker worker;
 static struct task_struct *guard;
+static const struct mgang_watched *watched;
 static unsigned int stalled_cpu;
 static u64 stalled_for;
 static atomic_t fallbacks;
@@ -43,12 +43,12 @@ static void fall_back(struct kthread_work *work)
 	raw_spin_unlock_irq(&lock);
 
 	/* The timer keeps reporting until the domain is gone. */
-	if (!mgang_tasks_exist())
+	if (!watched->exist())
 		return;
 
 	trace_mgang_fallback(cpu, stalled);
 	atomic_inc(&fallbacks);
-	mgang_tasks_end(0, MGANG_END_WATCHDOG);
+	watched->end();
 	pr_notice(
 		"watchdog: the dispatcher of CPU %u was held up for %llu ms; all tasks ended and their threads were restored\n",
 		cpu, div_u64(stalled, NSEC_PER_MSEC));
@@ -108,8 +108,9 @@ u64 mgang_guard_fallbacks(void)
 	return atomic_read(&fallbacks);
 }
 
-int mgang_guard_init(void)
+int mgang_guard_init(const struct mgang_watched *tasks)
 {
+	watched = tasks;
 	kthread_init_worker(&worker);
 	guard = kthread_run(kthread_worker_fn, &worker, "mgang_guard");
 	if (IS_ERR(guard))

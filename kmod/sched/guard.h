@@ -8,7 +8,13 @@
 
 #include <linux/sched.h>
 
-int mgang_guard_init(void);
+/* The tasks, as the watchdog needs them. Neither call may wait for a dispatcher or a member. */
+struct mgang_watched {
+	bool (*exist)(void);
+	void (*end)(void);
+};
+
+int mgang_guard_init(const struct mgang_watched *tasks);
 void mgang_guard_exit(void);
 
 /* Gives one of the module's own threads the highest SCHED_FIFO priority. */

@@ -9,6 +9,8 @@
 #include <linux/string.h>
 #include <linux/tracepoint.h>
 
+#include "gang/idle.h"
+#include "gang/member.h"
 #include "gang/registry.h"
 #include "gang/seats.h"
 #include "sched/probes.h"
@@ -36,6 +38,7 @@ static void on_wakeup(void *data, struct task_struct *p)
 
 	if (!member)
 		return;
+	mgang_idle_note_wakeup(member->gang);
 	mgang_seats_woke(member);
 	if (mgang_thread_promoted(&member->thread))
 		mgang_theft_woke(member->gang, task_cpu(p));

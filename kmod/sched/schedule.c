@@ -2,9 +2,9 @@
 #include <linux/slab.h>
 #include <linux/timekeeping.h>
 
+#include "base/doorbell.h"
 #include "gang/gang.h"
 #include "plan/frame.h"
-#include "sched/dispatch.h"
 #include "sched/schedule.h"
 
 /* Ample for a store to reach the other CPUs. */
@@ -18,6 +18,7 @@ static struct {
 	struct mgang_engine engine;
 	/* The CPU that is asking the engine, and so needs no kick; or -1. */
 	int asking;
+	struct mgang_stalls stalls;
 } schedule_state;
 
 static DEFINE_RAW_SPINLOCK(engine_lock);
@@ -49,7 +50,7 @@ void mgang_table_free(struct mgang_table *table)
 static void engine_changed(struct mgang_engine *engine, u32 index)
 {
 	if (index != schedule_state.asking)
-		mgang_dispatch_kick(schedule_state.cpus[index]);
+		mgang_doorbell_ring(schedule_state.cpus[index], MGANG_REQUEST_LOOK);
 }
 
 void mgang_schedule_init(const struct mgang_plan_domain *domain, const u32 *cpus,
@@ -70,6 +71,11 @@ void mgang_schedule_init(const struct mgang_plan_domain *domain, const u32 *cpus
 const struct mgang_plan_domain *mgang_schedule_domain(void)
 {
 	return schedule_state.domain;
+}
+
+const struct mgang_stalls *mgang_schedule_stalls(void)
+{
+	return &schedule_state.stalls;
 }
 
 u64 mgang_schedule_frame_after(u64 time)
@@ -109,6 +115,9 @@ static void start_frame(struct mgang_cursor *cursor, u64 frame)
 void mgang_cursor_seek(struct mgang_cursor *cursor, u64 now)
 {
 	start_frame(cursor, mgang_schedule_frame_after(now + 1) - schedule_state.domain->quantum);
+	cursor->quantum = schedule_state.domain->quantum;
+	cursor->overhead = schedule_state.domain->overhead;
+	cursor->stalls = &schedule_state.stalls;
 	cursor->edge = now;
 }
 
@@ -187,7 +196,7 @@ void mgang_cursor_rule(struct mgang_cursor *cursor, u64 now, struct mgang_ruling
 	if (!schedule_state.engine.cpus || !rule_by_engine(cursor, time, now, ruling))
 		rule_by_table(cursor, time, ruling);
 
-	if (ruling->gang && READ_ONCE(ruling->gang->closed)) {
+	if (ruling->gang && mgang_gang_is_closed(ruling->gang)) {
 		mgang_gang_put(ruling->gang);
 		ruling->gang = NULL;
 	}

@@ -6,6 +6,7 @@
 #ifndef MGANG_SCHEDULE_H
 #define MGANG_SCHEDULE_H
 
+#include "base/outage.h"
 #include "plan/engine.h"
 
 struct mgang_gang;
@@ -45,6 +46,9 @@ struct mgang_budget {
 /**
  * struct mgang_cursor - where a CPU is in the schedule
  * @index: of the CPU in the domain
+ * @quantum: the length of the present frame
+ * @overhead: of a slot in it
+ * @stalls: where the dispatcher notes that its timer has fallen behind
  * @table: the table of the present frame, or NULL
  * @turn: the first of the CPU's turns that has not ended
  * @end: past its last
@@ -53,6 +57,9 @@ struct mgang_budget {
  */
 struct mgang_cursor {
 	u32 index;
+	u64 quantum;
+	u64 overhead;
+	struct mgang_stalls *stalls;
 	const struct mgang_table *table;
 	const struct mgang_turn *turn;
 	const struct mgang_turn *end;
@@ -78,6 +85,7 @@ struct mgang_ruling {
 void mgang_schedule_init(const struct mgang_plan_domain *domain, const u32 *cpus,
 			 struct mgang_engine_cpu *engine_cpus, u64 epoch);
 const struct mgang_plan_domain *mgang_schedule_domain(void);
+const struct mgang_stalls *mgang_schedule_stalls(void);
 
 /* The first frame that starts at or after @time. */
 u64 mgang_schedule_frame_after(u64 time);

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
+#include "base/module.h"
 #include "gang/registry.h"
 #include "gang/seats.h"
-#include "main.h"
+#include "gang/supply.h"
 #include "sched/dispatcher.h"
 #include "sched/theft.h"
 
@@ -27,7 +28,7 @@ void mgang_theft_new_slot(struct mgang_theft *theft, struct mgang_gang *gang, u6
 	mgang_theft_stop(theft, planned);
 	theft->victim = gang;
 	if (gang) {
-		theft->allowance = gang->overhead;
+		theft->allowance = gang->terms.overhead;
 		theft->since = planned;
 	}
 }
@@ -49,14 +50,14 @@ void mgang_theft_switched(struct task_struct *prev, struct task_struct *next)
 	int member_prio = MAX_RT_PRIO - 1 - mgang_priority;
 	bool outranks = next->prio <= member_prio, robbed;
 
-	if (!READ_ONCE(d->owner) || READ_ONCE(d->busy))
+	if (!READ_ONCE(d->owner) || READ_ONCE(d->bell->busy))
 		return;
 	if (!d->intruder && !d->theft.since &&
 	    (outranks ? serves(d->owner, next) : prev->prio > member_prio))
 		return;
 
 	raw_spin_lock(&d->lock);
-	if (d->owner && !d->busy) {
+	if (d->owner && !d->bell->busy) {
 		bool foreign = next != __this_cpu_read(mgang_dispatcher_threads) &&
 			       !serves(d->owner, next);
 

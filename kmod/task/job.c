@@ -2,8 +2,9 @@
 #include <linux/sched/signal.h>
 
 #include "base/trace.h"
-#include "domain/platform.h"
-#include "gang/gang.h"
+#include "gang/idle.h"
+#include "gang/member.h"
+#include "gang/supply.h"
 #include "sched/schedule.h"
 #include "task/job.h"
 
@@ -69,7 +70,7 @@ static void miss(struct mgang_job_stream *jobs, u64 now)
  */
 static void blame(struct mgang_job_stream *jobs, u64 now, bool over)
 {
-	unsigned int outages = mgang_platform_outages();
+	unsigned int outages = mgang_outage_count(mgang_schedule_stalls());
 	u64 granted, stolen, frames;
 	bool excused;
 
@@ -115,7 +116,7 @@ static void open_job(struct mgang_job_stream *jobs, u64 now, bool arrears)
 	} else {
 		mgang_gang_read_supply(jobs->gang, now, &granted, &jobs->stolen_before);
 		jobs->granted_in_time = 0;
-		jobs->outages = mgang_platform_outages();
+		jobs->outages = mgang_outage_count(mgang_schedule_stalls());
 		jobs->next_budget = deadline(jobs);
 		if (jobs->budget)
 			mgang_budget_release(jobs->budget, jobs->release, now);
@@ -153,7 +154,7 @@ static void arm(struct mgang_job_stream *jobs, u64 now)
 		jobs->release = jobs->earliest;
 		passed = periods_until(jobs, jobs->release, now);
 		if (passed && jobs->started && jobs->catch_up &&
-		    jobs->outages == mgang_platform_outages()) {
+		    jobs->outages == mgang_outage_count(mgang_schedule_stalls())) {
 			open_job(jobs, now, true);
 			return;
 		}
@@ -438,7 +439,7 @@ int mgang_jobs_done(struct mgang_job_stream *jobs, struct mgang_job *job)
 		err = -ENOENT;
 	if (!err) {
 		now = ktime_get_ns();
-		throttled = jobs->budget && !READ_ONCE(jobs->gang->width);
+		throttled = jobs->budget && !mgang_supply_width(jobs->gang);
 		complete_job(jobs, now);
 		describe(jobs, job);
 		move_on(jobs, now);

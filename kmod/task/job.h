@@ -55,7 +55,7 @@ enum mgang_job_state {
  * @response: of the last job that completed
  * @stolen_before: what the gang had lost when the open job was released
  * @granted_in_time: what it had been granted at that job's deadline
- * @outages: mgang_platform_outages() at its release
+ * @outages: mgang_outage_count() at its release
  * @counters: those that are about jobs
  * @timer: for the release, the deadline and further budgets
  * @pollers: on the task's descriptor

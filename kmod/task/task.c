@@ -5,7 +5,8 @@
 
 #include "base/trace.h"
 #include "domain/domain.h"
-#include "gang/gang.h"
+#include "gang/member.h"
+#include "gang/supply.h"
 #include "task/task.h"
 
 /* An event must fit a page of the trace buffer. */

@@ -4,7 +4,7 @@
  * with interrupts off.
  *
  *	mgang_domain_mutex	the domain and its bookings
- *	gang->mutex		changes to members' policies and masks
+ *	enforcer->mutex		changes to members' policies and masks
  *	jobs->lock		a task's jobs
  *	(pi_lock, rq->lock)	under which the scheduler calls the probes
  *	dispatcher->lock	a CPU's owner
@@ -13,12 +13,12 @@
  *
  * So no thread may be woken under a lock below the run queue's.
  */
-#ifndef MGANG_MAIN_H
-#define MGANG_MAIN_H
+#ifndef MGANG_MODULE_H
+#define MGANG_MODULE_H
 
 #include <linux/workqueue.h>
 
-#include "../uapi/mgang.h"
+#include "../../uapi/mgang.h"
 
 /* The SCHED_FIFO priority of members. */
 extern unsigned int mgang_priority;
