@@ -122,12 +122,12 @@ TRACE_EVENT(mgang_admit,
 		memcpy(__entry->name, task->name, MGANG_NAME_SIZE);
 		memcpy(__get_dynamic_array(speedup), speedup, nr_speedups * sizeof(u32));
 	),
-	TP_printk("task=%llu wcet_ns=%llu period_ns=%llu start_ns=%llu k=%u threads=%u jobs=%u speedup=%s deadline_ns=%llu quantum_ns=%llu width=%u cluster=%u name=%s",
+	TP_printk("task=%llu wcet_ns=%llu period_ns=%llu start_ns=%llu k=%u threads=%u jobs=%u deadline_ns=%llu quantum_ns=%llu width=%u cluster=%u speedup=%s name=%s",
 		  __entry->task, __entry->wcet_ns, __entry->period_ns, __entry->start_ns,
-		  __entry->k, __entry->threads, __entry->jobs,
+		  __entry->k, __entry->threads, __entry->jobs, __entry->deadline_ns,
+		  __entry->quantum_ns, __entry->width, __entry->cluster,
 		  __print_array(__get_dynamic_array(speedup),
 				__get_dynamic_array_len(speedup) / 4, 4),
-		  __entry->deadline_ns, __entry->quantum_ns, __entry->width, __entry->cluster,
 		  __entry->name)
 );
 
