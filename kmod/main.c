@@ -5,8 +5,8 @@
 
 #include "abi/device.h"
 #include "base/module.h"
-#include "domain/domain.h"
-#include "domain/platform.h"
+#include "domain/lifecycle.h"
+#include "domain/notifiers.h"
 #include "gang/registry.h"
 #include "sched/dispatch.h"
 #include "sched/guard.h"
@@ -39,16 +39,16 @@ static int __init mgang_init(void)
 	err = mgang_probes_init();
 	if (err)
 		goto exit_dispatch;
-	err = mgang_platform_init();
+	err = mgang_notifiers_init();
 	if (err)
 		goto exit_probes;
 	err = mgang_device_init();
 	if (err)
-		goto exit_platform;
+		goto exit_notifiers;
 	return 0;
 
-exit_platform:
-	mgang_platform_exit();
+exit_notifiers:
+	mgang_notifiers_exit();
 exit_probes:
 	mgang_probes_exit();
 exit_dispatch:
@@ -68,7 +68,7 @@ static void __exit mgang_exit(void)
 	mgang_guard_exit();
 	/* The guard may have been ending a task, and asked for more tidying. */
 	mgang_domain_exit();
-	mgang_platform_exit();
+	mgang_notifiers_exit();
 	mgang_probes_exit();
 	/* Children that were adopted after their task's end are restored here. */
 	flush_workqueue(mgang_wq);

@@ -9,7 +9,7 @@
 #include "abi/request.h"
 #include "abi/status.h"
 #include "base/module.h"
-#include "domain/domain.h"
+#include "domain/lifecycle.h"
 #include "task/task.h"
 
 static long ioctl_info(void __user *arg)

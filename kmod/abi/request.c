@@ -1,14 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
-/* MGANG_IOC_ADMIT and MGANG_IOC_CHANGE, as far as user memory goes. */
+/* MGANG_IOC_ADMIT, as far as user memory goes. */
 #include <linux/ctype.h>
 #include <linux/file.h>
 #include <linux/slab.h>
 #include <linux/string.h>
 
+#include "abi/copy.h"
 #include "abi/request.h"
 #include "abi/taskfile.h"
 #include "base/trace.h"
 #include "domain/admit.h"
+#include "domain/lifecycle.h"
 #include "gang/gang.h"
 
 #define DOMAIN_FIELDS                                                                            \
@@ -48,29 +50,6 @@ static bool is_good_name(const char *name)
 	return length && length < MGANG_NAME_SIZE;
 }
 
-static struct mgang_booking *read_terms(struct mgang_task *task, const struct mgang_terms *terms,
-					struct mgang_refusal *why)
-{
-	struct mgang_booking *booking;
-	int err = -EFAULT;
-
-	if (terms->nr_speedups > MGANG_MAX_SPEEDUPS)
-		return ERR_PTR(mgang_plan_refuse(why, MGANG_REASON_CURVE_LENGTH, 0));
-	booking = mgang_booking_create(task, terms);
-	if (!booking)
-		return ERR_PTR(-ENOMEM);
-
-	if (!terms->nr_speedups ||
-	    !copy_from_user(booking->speedup, u64_to_user_ptr(terms->speedup),
-			    terms->nr_speedups * sizeof(u32)))
-		err = mgang_plan_check_task(&booking->plan, why);
-	if (err) {
-		mgang_booking_free(booking);
-		return ERR_PTR(err);
-	}
-	return booking;
-}
-
 static struct mgang_task_params __user *user_task(const struct mgang_admit *args, u32 index)
 {
 	return u64_to_user_ptr(args->tasks) + (size_t)index * args->task_size;
@@ -88,18 +67,18 @@ static int read_task(struct admission *admission, u32 index)
 				    admission->args.task_size);
 	if (err)
 		return err;
-	if (params.jobs > MGANG_JOBS_SPORADIC || params.flags & ~TASK_FLAGS ||
-	    params.width || params.deadline_ns)
+	if (params.jobs > MGANG_JOBS_SPORADIC || params.flags & ~TASK_FLAGS || params.width ||
+	    params.deadline_ns)
 		return -EINVAL;
 	if (!is_good_name(params.name))
 		return mgang_plan_refuse(why, MGANG_REASON_NAME, 0);
 
-	task = mgang_task_create(&params);
+	task = mgang_task_create(&params, mgang_domain_tidy_later);
 	if (!task)
 		return -ENOMEM;
 	admission->applicants[index].task = task;
 
-	booking = read_terms(task, &params.terms, why);
+	booking = mgang_read_terms(task, &params.terms, why);
 	if (IS_ERR(booking))
 		return PTR_ERR(booking);
 	admission->set.bookings[admission->set.nr_bookings++] = booking;
@@ -274,40 +253,4 @@ long mgang_ioctl_admit(void __user *arg)
 		err = -EFAULT;
 	conclude(&admission, !err);
 	return err;
-}
-
-long mgang_ioctl_change(struct mgang_task *task, void __user *arg)
-{
-	struct mgang_booking *booking;
-	struct mgang_change_set set = {
-		.bookings = &booking,
-		.nr_bookings = 1,
-		.refusal.task = MGANG_NO_TASK,
-	};
-	struct mgang_change args;
-	int err;
-
-	err = mgang_copy_in_out(&args, arg, sizeof(args));
-	if (err)
-		return err;
-	if (args.flags & ~MGANG_DRY_RUN || args.pad)
-		return -EINVAL;
-	set.dry_run = args.flags & MGANG_DRY_RUN;
-
-	booking = read_terms(task, &args.terms, &set.refusal);
-	if (IS_ERR(booking)) {
-		err = PTR_ERR(booking);
-		if (set.refusal.reason)
-			set.refusal.task = 0;
-	} else {
-		err = mgang_admit_terms(&set);
-		if (err || set.dry_run)
-			mgang_booking_free(booking);
-	}
-	if (set.refusal.reason && !set.dry_run)
-		trace_mgang_refuse(task->name, &set.refusal);
-
-	args.start_ns = set.start;
-	args.refusal = set.refusal;
-	return copy_to_user(arg, &args, sizeof(args)) ? -EFAULT : err;
 }

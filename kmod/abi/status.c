@@ -7,7 +7,7 @@
 #include <linux/uaccess.h>
 
 #include "abi/status.h"
-#include "domain/domain.h"
+#include "domain/lifecycle.h"
 #include "gang/member.h"
 #include "sched/dispatch.h"
 #include "task/task.h"

@@ -4,10 +4,12 @@
 #include <linux/module.h>
 #include <linux/uaccess.h>
 
-#include "abi/request.h"
+#include "abi/copy.h"
 #include "abi/taskfile.h"
 #include "base/compat.h"
-#include "domain/domain.h"
+#include "base/trace.h"
+#include "domain/admit.h"
+#include "domain/lifecycle.h"
 #include "gang/join.h"
 #include "gang/supply.h"
 #include "task/task.h"
@@ -33,6 +35,42 @@ static long ioctl_member(struct mgang_task *task, bool join, void __user *arg)
 	if (copy_from_user(&who, arg, sizeof(who)))
 		return -EFAULT;
 	return join ? mgang_join(task->gang, &who) : mgang_leave(task->gang, &who);
+}
+
+static long ioctl_change(struct mgang_task *task, void __user *arg)
+{
+	struct mgang_booking *booking;
+	struct mgang_change_set set = {
+		.bookings = &booking,
+		.nr_bookings = 1,
+		.refusal.task = MGANG_NO_TASK,
+	};
+	struct mgang_change args;
+	int err;
+
+	err = mgang_copy_in_out(&args, arg, sizeof(args));
+	if (err)
+		return err;
+	if (args.flags & ~MGANG_DRY_RUN || args.pad)
+		return -EINVAL;
+	set.dry_run = args.flags & MGANG_DRY_RUN;
+
+	booking = mgang_read_terms(task, &args.terms, &set.refusal);
+	if (IS_ERR(booking)) {
+		err = PTR_ERR(booking);
+		if (set.refusal.reason)
+			set.refusal.task = 0;
+	} else {
+		err = mgang_admit_terms(&set);
+		if (err || set.dry_run)
+			mgang_booking_free(booking);
+	}
+	if (set.refusal.reason && !set.dry_run)
+		trace_mgang_refuse(task->name, &set.refusal);
+
+	args.start_ns = set.start;
+	args.refusal = set.refusal;
+	return copy_to_user(arg, &args, sizeof(args)) ? -EFAULT : err;
 }
 
 static long ioctl_instant(struct mgang_task *task, bool start, void __user *arg)
@@ -86,7 +124,7 @@ static long task_ioctl(struct file *file, unsigned int cmd, unsigned long value)
 	case MGANG_IOC_LEAVE:
 		return ended ? -ESHUTDOWN : ioctl_member(task, cmd == MGANG_IOC_JOIN, arg);
 	case MGANG_IOC_CHANGE:
-		return ended ? -ESHUTDOWN : mgang_ioctl_change(task, arg);
+		return ended ? -ESHUTDOWN : ioctl_change(task, arg);
 	case MGANG_IOC_START:
 	case MGANG_IOC_JOB_RELEASE:
 		return ioctl_instant(task, cmd == MGANG_IOC_START, arg);

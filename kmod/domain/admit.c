@@ -6,7 +6,8 @@
 #include <linux/sort.h>
 
 #include "domain/admit.h"
-#include "domain/platform.h"
+#include "domain/lifecycle.h"
+#include "domain/machine.h"
 
 /* How often to look whether the share of a task that has left is free. */
 #define RETRY_MS 2
@@ -94,7 +95,7 @@ static struct mgang_domain *new_domain(const struct mgang_domain_params *params,
 	int err;
 
 	if (!cpus) {
-		online = mgang_platform_list_cpus(&plan.nr_cpus);
+		online = mgang_machine_list_cpus(&plan.nr_cpus);
 		if (!online)
 			return ERR_PTR(-ENOMEM);
 		cpus = online;
@@ -102,7 +103,7 @@ static struct mgang_domain *new_domain(const struct mgang_domain_params *params,
 
 	err = shape_plan(&plan, params, set);
 	for (i = 0; i < plan.nr_cpus && !err; i++)
-		if (!mgang_platform_has_cpu(cpus[i]))
+		if (!mgang_machine_has_cpu(cpus[i]))
 			err = mgang_plan_refuse(&set->refusal, MGANG_REASON_CPU_OFFLINE, cpus[i]);
 	if (!err)
 		domain = mgang_domain_alloc(&plan, cpus);
@@ -168,6 +169,24 @@ static int size_bookings(const struct mgang_domain *domain, struct mgang_change_
 	return 0;
 }
 
+/* Adds all of @set or nothing, and starts @domain if it is new. */
+static int add_set(struct mgang_domain *domain, struct mgang_change_set *set)
+{
+	struct mgang_change_state change;
+	int err = mgang_change_prepare(&change, domain, set);
+
+	if (!err && !set->dry_run) {
+		if (!domain->table)
+			mgang_domain_start(domain);
+		mgang_change_apply(&change);
+		/* The booking that was replaced, or its successor, may be nobody's. */
+		if (set->replaced)
+			mgang_domain_tidy_later();
+	}
+	mgang_change_free(&change);
+	return err;
+}
+
 static int try_tasks(const struct mgang_domain_params *params, const u32 *cpus,
 		     struct mgang_change_set *set, struct mgang_plan_domain *plan)
 {
@@ -187,7 +206,7 @@ static int try_tasks(const struct mgang_domain_params *params, const u32 *cpus,
 	if (!err)
 		err = size_bookings(domain, set);
 	if (!err)
-		err = mgang_change_add(domain, set);
+		err = add_set(domain, set);
 	/* A domain has a table from its start. */
 	if (!domain->table)
 		mgang_domain_free(domain);
@@ -227,7 +246,7 @@ int mgang_admit_tasks(struct mgang_domain_params *params, const u32 *cpus,
 		params->overhead_ns = plan.overhead;
 	}
 	if (!err && !set->dry_run)
-		mgang_platform_sync();
+		mgang_machine_sync();
 	return err;
 }
 
@@ -255,7 +274,7 @@ static int try_terms(struct mgang_task *task, struct mgang_change_set *set)
 		return err;
 	if (is_larger(&set->bookings[0]->plan, &set->replaced->plan) && !capable(CAP_SYS_NICE))
 		return -EPERM;
-	return mgang_change_add(domain, set);
+	return add_set(domain, set);
 }
 
 int mgang_admit_terms(struct mgang_change_set *set)
@@ -275,7 +294,7 @@ int mgang_admit_terms(struct mgang_change_set *set)
 
 	if (!set->dry_run) {
 		mgang_jobs_thaw(&task->jobs);
-		mgang_platform_sync();
+		mgang_machine_sync();
 	}
 	return err;
 }

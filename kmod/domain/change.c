@@ -5,31 +5,19 @@
 #include "base/module.h"
 #include "base/trace.h"
 #include "domain/change.h"
-#include "domain/platform.h"
+#include "domain/machine.h"
 #include "gang/enforce.h"
 #include "sched/dispatch.h"
 
 /* From choosing a table's first frame to publishing it. */
 #define LEAD_NS (100 * NSEC_PER_USEC)
 
-/* All memory is taken first: once a step has been published, there is no way back. */
-struct change {
-	struct mgang_domain *domain;
-	struct mgang_change_set *set;
-	struct mgang_layout layout;
-	void *memory;
-	struct mgang_plan_slot *slots;
-	struct mgang_server **servers;
-	struct mgang_table *tables[2];
-	struct work_struct work;
-};
-
 static struct mgang_booking *booking_of(struct mgang_plan_task *task)
 {
 	return container_of(task, struct mgang_booking, plan);
 }
 
-static int alloc_layout(struct change *change)
+static int alloc_layout(struct mgang_change_state *change)
 {
 	struct mgang_domain *domain = change->domain;
 	u32 max_tasks = domain->nr_bookings + change->set->nr_bookings;
@@ -42,7 +30,7 @@ static int alloc_layout(struct change *change)
 	return 0;
 }
 
-static int alloc_tables(struct change *change)
+static int alloc_tables(struct mgang_change_state *change)
 {
 	u32 nr_cpus = change->domain->plan.nr_cpus, i;
 	u32 nr_tasks = change->layout.nr_tasks;
@@ -66,7 +54,7 @@ static int alloc_tables(struct change *change)
 	return 0;
 }
 
-static void free_change(struct change *change)
+void mgang_change_free(struct mgang_change_state *change)
 {
 	mgang_table_free(change->tables[0]);
 	mgang_table_free(change->tables[1]);
@@ -95,7 +83,7 @@ enum {
 	WITH_LINGERING = 2
 };
 
-static bool fits(struct change *change, unsigned int how)
+static bool fits(struct mgang_change_state *change, unsigned int how)
 {
 	struct mgang_layout *layout = &change->layout;
 	struct mgang_change_set *set = change->set;
@@ -116,7 +104,7 @@ static bool fits(struct change *change, unsigned int how)
 	return mgang_layout_fit(layout) && !layout->delays;
 }
 
-static int judge(struct change *change)
+static int judge(struct mgang_change_state *change)
 {
 	struct mgang_change_set *set = change->set;
 	bool table = !change->domain->engine_cpus;
@@ -155,7 +143,7 @@ static void fill_table(struct mgang_table *table, u32 nr_cpus, const struct mgan
 }
 
 /* Tells each gang where it goes after a time without a CPU. */
-static void give_hints(struct change *change, u32 nr_slots)
+static void give_hints(struct mgang_change_state *change, u32 nr_slots)
 {
 	const struct mgang_layout *layout = &change->layout;
 	u32 i;
@@ -171,7 +159,7 @@ static void give_hints(struct change *change, u32 nr_slots)
 	}
 }
 
-static void update_engine(struct change *change)
+static void update_engine(struct mgang_change_state *change)
 {
 	const struct mgang_layout *layout = &change->layout;
 	u32 i;
@@ -182,7 +170,7 @@ static void update_engine(struct change *change)
 }
 
 /* A trace must know of a task before its first grant. */
-static void announce(struct change *change, u64 frame)
+static void announce(struct mgang_change_state *change, u64 frame)
 {
 	struct mgang_change_set *set = change->set;
 	u32 i;
@@ -196,7 +184,7 @@ static void announce(struct change *change, u64 frame)
 }
 
 /* Returns once every CPU has begun the table's first frame. */
-static void install(struct change *change, struct mgang_table *table, bool final)
+static void install(struct mgang_change_state *change, struct mgang_table *table, bool final)
 {
 	const struct mgang_domain *domain = change->domain;
 	u64 lead = LEAD_NS;
@@ -221,7 +209,7 @@ static void install(struct change *change, struct mgang_table *table, bool final
 			usleep_range(50, 100);
 }
 
-static void install_all(struct change *change)
+static void install_all(struct mgang_change_state *change)
 {
 	struct mgang_domain *domain = change->domain;
 	struct mgang_table **table;
@@ -244,11 +232,11 @@ static void install_all(struct change *change)
 
 static void install_work(struct work_struct *work)
 {
-	install_all(container_of(work, struct change, work));
+	install_all(container_of(work, struct mgang_change_state, work));
 }
 
 /* The domain's bookings become those of the layout. */
-static void commit(struct change *change)
+static void commit(struct mgang_change_state *change)
 {
 	struct mgang_domain *domain = change->domain;
 	struct mgang_booking *booking, *next;
@@ -264,16 +252,14 @@ static void commit(struct change *change)
 		mgang_booking_start(change->set->bookings[i], change->set->start);
 	list_for_each_entry_safe(booking, next, &dropped, link)
 		mgang_booking_free(booking);
-	mgang_platform_update(domain);
+	mgang_machine_update(domain);
 }
 
-static void carry_out(struct change *change)
+void mgang_change_apply(struct mgang_change_state *change)
 {
 	struct mgang_change_set *set = change->set;
 	u32 i;
 
-	if (!change->domain->table)
-		mgang_domain_start(change->domain);
 	if (set->replaced)
 		trace_mgang_end(set->replaced->task->gang->id, MGANG_END_NONE);
 	for (i = 0; i < set->nr_bookings; i++) {
@@ -293,32 +279,27 @@ static void carry_out(struct change *change)
 	destroy_work_on_stack(&change->work);
 
 	commit(change);
-	/* The booking that was replaced, or its successor, may be nobody's. */
-	if (set->replaced)
-		mgang_domain_tidy_later();
 }
 
-int mgang_change_add(struct mgang_domain *domain, struct mgang_change_set *set)
+int mgang_change_prepare(struct mgang_change_state *change, struct mgang_domain *domain,
+			 struct mgang_change_set *set)
 {
-	struct change change = { .domain = domain, .set = set };
 	int err;
 
+	*change = (struct mgang_change_state){ .domain = domain, .set = set };
 	mark_leavers(domain, set->replaced);
-	err = alloc_layout(&change);
+	err = alloc_layout(change);
 	if (!err)
-		err = judge(&change);
+		err = judge(change);
 	if (!err && !set->dry_run)
-		err = alloc_tables(&change);
-	if (!err && !set->dry_run)
-		carry_out(&change);
-	free_change(&change);
+		err = alloc_tables(change);
 	return err;
 }
 
 bool mgang_change_tidy(struct mgang_domain *domain)
 {
 	struct mgang_change_set nothing = {};
-	struct change change = { .domain = domain, .set = &nothing };
+	struct mgang_change_state change = { .domain = domain, .set = &nothing };
 	bool can_go = false, must_stay = false;
 	struct mgang_booking *booking;
 
@@ -340,6 +321,6 @@ bool mgang_change_tidy(struct mgang_domain *domain)
 		install_all(&change);
 		commit(&change);
 	}
-	free_change(&change);
+	mgang_change_free(&change);
 	return !must_stay;
 }

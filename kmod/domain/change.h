@@ -24,11 +24,27 @@ struct mgang_change_set {
 	struct mgang_refusal refusal;
 };
 
+/* All memory is taken first: once a step has been published, there is no way back. */
+struct mgang_change_state {
+	struct mgang_domain *domain;
+	struct mgang_change_set *set;
+	struct mgang_layout layout;
+	void *memory;
+	struct mgang_plan_slot *slots;
+	struct mgang_server **servers;
+	struct mgang_table *tables[2];
+	struct work_struct work;
+};
+
 /*
- * Adds all of @set or nothing, starting @domain if it is new. -EAGAIN: it will
- * fit once the share of a task that has left is free.
+ * Gives the verdict on @set, and changes nothing. -EAGAIN: it will fit once the
+ * share of a task that has left is free. @change is to be freed in any case.
  */
-int mgang_change_add(struct mgang_domain *domain, struct mgang_change_set *set);
+int mgang_change_prepare(struct mgang_change_state *change, struct mgang_domain *domain,
+			 struct mgang_change_set *set);
+/* Adds all of the set to the domain, which has started. */
+void mgang_change_apply(struct mgang_change_state *change);
+void mgang_change_free(struct mgang_change_state *change);
 
 /* Drops the bookings that no task has. Returns false if some have to stay. */
 bool mgang_change_tidy(struct mgang_domain *domain);

@@ -1,25 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
-#define pr_fmt(fmt) KBUILD_MODNAME ": " fmt
-
 #include <linux/slab.h>
 
-#include "base/module.h"
 #include "base/trace.h"
-#include "domain/change.h"
 #include "domain/domain.h"
-#include "domain/platform.h"
-#include "sched/dispatch.h"
-#include "sched/guard.h"
 #include "task/task.h"
-
-/* How far off the first table is due; about what it takes to get it ready. */
-#define START_LEAD_NS NSEC_PER_MSEC
-/* When to try again after a want of memory, or for a share that is not yet free. */
-#define TIDY_RETRY_MS 10
 
 DEFINE_MUTEX(mgang_domain_mutex);
 
-static struct mgang_domain *the_domain;
 static atomic64_t generation;
 
 u64 mgang_domain_generation(void)
@@ -82,7 +69,7 @@ struct mgang_booking *mgang_domain_next(struct mgang_domain *domain, struct mgan
 	return NULL;
 }
 
-static void describe(const struct mgang_domain *domain, struct mgang_domain_status *status)
+void mgang_domain_describe(const struct mgang_domain *domain, struct mgang_domain_status *status)
 {
 	status->epoch_ns = domain->epoch;
 	status->quantum_ns = domain->plan.quantum;
@@ -96,96 +83,6 @@ void mgang_domain_trace(const struct mgang_domain *domain, bool active)
 {
 	struct mgang_domain_status status;
 
-	describe(domain, &status);
+	mgang_domain_describe(domain, &status);
 	trace_mgang_domain(&status, domain->cpus, active);
-}
-
-void mgang_domain_start(struct mgang_domain *domain)
-{
-	u32 i;
-
-	if (!preempt_model_preemptible())
-		pr_notice_once(
-			"deadlines need preempt=full or PREEMPT_RT, and this kernel runs with neither\n");
-
-	/* An empty frame comes first, and is nearly over. */
-	domain->epoch = ktime_get_ns() - domain->plan.quantum +
-			min_t(u64, START_LEAD_NS, domain->plan.quantum);
-	mgang_schedule_init(&domain->plan, domain->cpus, domain->engine_cpus, domain->epoch);
-	for (i = 0; i < domain->plan.nr_cpus; i++)
-		mgang_dispatch_reset_counters(domain->cpus[i]);
-
-	the_domain = domain;
-	mgang_domain_trace(domain, true);
-	mgang_platform_start(domain);
-}
-
-struct mgang_domain *mgang_domain_current(void)
-{
-	lockdep_assert_held(&mgang_domain_mutex);
-
-	if (the_domain && !mgang_tasks_exist()) {
-		mgang_platform_stop(the_domain);
-		mgang_domain_trace(the_domain, false);
-		mgang_domain_free(the_domain);
-		mgang_domain_next_generation();
-		the_domain = NULL;
-	}
-	return the_domain;
-}
-
-void mgang_domain_read_status(struct mgang_domain_status *status)
-{
-	struct mgang_domain *domain = mgang_domain_current();
-	struct mgang_booking *booking;
-
-	memset(status, 0, sizeof(*status));
-	status->generation = mgang_domain_generation();
-	status->fallbacks = mgang_guard_fallbacks();
-	if (!domain)
-		return;
-
-	describe(domain, status);
-	mgang_for_each_current(booking, domain) {
-		status->booked_ppm += booking->plan.booked_ppm;
-		status->nr_tasks++;
-	}
-	status->free_ppm =
-		mgang_layout_free_ppm(&domain->plan, domain->plan_cpus, status->booked_ppm);
-}
-
-static void tidy(struct work_struct *work)
-{
-	struct mgang_domain *domain;
-
-	mutex_lock(&mgang_domain_mutex);
-	domain = mgang_domain_current();
-	if (domain && !mgang_change_tidy(domain))
-		queue_delayed_work(mgang_wq, to_delayed_work(work),
-				   msecs_to_jiffies(TIDY_RETRY_MS));
-	mutex_unlock(&mgang_domain_mutex);
-}
-
-static DECLARE_DELAYED_WORK(tidy_work, tidy);
-
-void mgang_domain_tidy_later(void)
-{
-	mgang_domain_next_generation();
-	mod_delayed_work(mgang_wq, &tidy_work, 0);
-}
-
-void mgang_domain_await_end(void)
-{
-	if (mgang_tasks_exist())
-		return;
-	mutex_lock(&mgang_domain_mutex);
-	mgang_domain_current();
-	mutex_unlock(&mgang_domain_mutex);
-	mgang_platform_sync();
-}
-
-void mgang_domain_exit(void)
-{
-	cancel_delayed_work_sync(&tidy_work);
-	mgang_domain_await_end();
 }

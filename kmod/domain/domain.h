@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The domain: its CPUs and bookings, from the first admission to the last end. */
+/* The state of the domain: its CPUs and bookings. */
 #ifndef MGANG_DOMAIN_H
 #define MGANG_DOMAIN_H
 
@@ -44,22 +44,12 @@ struct mgang_booking *mgang_domain_next(struct mgang_domain *domain, struct mgan
 	for ((booking) = mgang_domain_next(domain, NULL); booking; \
 	     (booking) = mgang_domain_next(domain, booking))
 
-/* Under the mutex. A domain whose last task has ended goes here and now. */
-struct mgang_domain *mgang_domain_current(void);
 struct mgang_domain *mgang_domain_alloc(const struct mgang_plan_domain *plan, const u32 *cpus);
 void mgang_domain_free(struct mgang_domain *domain);
-/* Makes @domain the current one. It must get a task before the mutex is dropped. */
-void mgang_domain_start(struct mgang_domain *domain);
-void mgang_domain_read_status(struct mgang_domain_status *status);
+void mgang_domain_describe(const struct mgang_domain *domain, struct mgang_domain_status *status);
 void mgang_domain_trace(const struct mgang_domain *domain, bool active);
 
 u64 mgang_domain_generation(void);
 u64 mgang_domain_next_generation(void);
-
-/* A task has ended: has the others close up, or the domain end. */
-void mgang_domain_tidy_later(void);
-/* If no task is left, waits until the domain is gone. */
-void mgang_domain_await_end(void);
-void mgang_domain_exit(void);
 
 #endif

@@ -4,7 +4,6 @@
 #include <linux/slab.h>
 
 #include "base/trace.h"
-#include "domain/domain.h"
 #include "gang/member.h"
 #include "gang/supply.h"
 #include "task/task.h"
@@ -16,7 +15,8 @@
 static DEFINE_SPINLOCK(lock);
 static LIST_HEAD(live_tasks);
 
-struct mgang_task *mgang_task_create(const struct mgang_task_params *params)
+struct mgang_task *mgang_task_create(const struct mgang_task_params *params,
+				     void (*left_domain)(void))
 {
 	static atomic64_t last_id;
 	struct mgang_task *task = kzalloc(sizeof(*task), GFP_KERNEL_ACCOUNT);
@@ -32,6 +32,7 @@ struct mgang_task *mgang_task_create(const struct mgang_task_params *params)
 	kref_init(&task->kref);
 	strscpy(task->name, params->name, sizeof(task->name));
 	task->flags = params->flags;
+	task->left_domain = left_domain;
 	task->owner = get_pid(task_tgid(current));
 	INIT_LIST_HEAD(&task->link);
 	mgang_jobs_init(&task->jobs, task->gang, params->jobs, params->flags);
@@ -169,7 +170,7 @@ void mgang_task_end(struct mgang_task *task, enum mgang_end reason)
 	list_del_init(&task->link);
 	spin_unlock(&lock);
 	if (live)
-		mgang_domain_tidy_later();
+		task->left_domain();
 }
 
 static struct mgang_task *get_live_task(u64 id)

@@ -39,6 +39,7 @@ struct mgang_booking {
  * @name: its name
  * @flags: MGANG_TASK_*
  * @owner: the process that admitted it
+ * @left_domain: called once it has ended and given up its booking; must not sleep
  * @gang: its threads
  * @jobs: its jobs
  * @link: in the list of live tasks; this and all below is under that list's lock
@@ -52,6 +53,7 @@ struct mgang_task {
 	char name[MGANG_NAME_SIZE];
 	u32 flags;
 	struct pid *owner;
+	void (*left_domain)(void);
 	struct mgang_gang *gang;
 	struct mgang_job_stream jobs;
 
@@ -62,7 +64,8 @@ struct mgang_task {
 	u64 start;
 };
 
-struct mgang_task *mgang_task_create(const struct mgang_task_params *params);
+struct mgang_task *mgang_task_create(const struct mgang_task_params *params,
+				     void (*left_domain)(void));
 void mgang_task_put(struct mgang_task *task);
 
 /* The curve is left to the caller. */

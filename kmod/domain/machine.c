@@ -1,13 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <linux/cpu.h>
-#include <linux/cpuhotplug.h>
 #include <linux/pm_qos.h>
 #include <linux/slab.h>
-#include <linux/suspend.h>
 
+#include "base/compat.h"
 #include "base/module.h"
 #include "base/outage.h"
-#include "domain/platform.h"
+#include "domain/machine.h"
 #include "sched/dispatch.h"
 
 /* Under the domain's mutex. */
@@ -18,8 +17,6 @@ static struct pm_qos_request latency_request;
 
 /* The CPUs whose devices we have marked; only pin_cpus() touches it. */
 static struct cpumask pinned;
-
-static enum cpuhp_state hotplug_state;
 
 /*
  * Our hotplug callback can refuse, but by then the scheduler has pushed every
@@ -39,10 +36,10 @@ static void pin_cpus(struct work_struct *work)
 			continue;
 		device_lock(device);
 		if (!pin) {
-			device->offline_disabled = false;
+			mgang_set_offline_disabled(device, false);
 			cpumask_clear_cpu(cpu, &pinned);
-		} else if (!device->offline_disabled) {
-			device->offline_disabled = true;
+		} else if (!mgang_offline_disabled(device)) {
+			mgang_set_offline_disabled(device, true);
 			cpumask_set_cpu(cpu, &pinned);
 		}
 		device_unlock(device);
@@ -51,17 +48,22 @@ static void pin_cpus(struct work_struct *work)
 
 static DECLARE_WORK(pin_work, pin_cpus);
 
-void mgang_platform_sync(void)
+void mgang_machine_sync(void)
 {
 	flush_work(&pin_work);
 }
 
-bool mgang_platform_has_cpu(u32 cpu)
+bool mgang_machine_has_cpu(u32 cpu)
 {
 	return cpu < nr_cpu_ids && cpumask_test_cpu(cpu, &online);
 }
 
-u32 *mgang_platform_list_cpus(u32 *nr_cpus)
+bool mgang_machine_needs_cpu(u32 cpu)
+{
+	return cpumask_test_cpu(cpu, &needed);
+}
+
+u32 *mgang_machine_list_cpus(u32 *nr_cpus)
 {
 	u32 *cpus = kcalloc(cpumask_weight(&online), sizeof(*cpus), GFP_KERNEL);
 	unsigned int cpu;
@@ -90,7 +92,7 @@ static void stop_dispatchers(const struct mgang_domain *domain)
 		mgang_dispatch_stop(domain->cpus[i]);
 }
 
-void mgang_platform_start(const struct mgang_domain *domain)
+void mgang_machine_start(const struct mgang_domain *domain)
 {
 	/* An edge must not have to wait for a CPU to come out of a deep sleep. */
 	cpu_latency_qos_add_request(&latency_request, 0);
@@ -98,7 +100,7 @@ void mgang_platform_start(const struct mgang_domain *domain)
 		start_dispatchers(domain);
 }
 
-void mgang_platform_update(const struct mgang_domain *domain)
+void mgang_machine_update(const struct mgang_domain *domain)
 {
 	u32 i;
 
@@ -111,7 +113,7 @@ void mgang_platform_update(const struct mgang_domain *domain)
 	queue_work(mgang_wq, &pin_work);
 }
 
-void mgang_platform_stop(const struct mgang_domain *domain)
+void mgang_machine_stop(const struct mgang_domain *domain)
 {
 	stop_dispatchers(domain);
 	cpu_latency_qos_remove_request(&latency_request);
@@ -119,7 +121,7 @@ void mgang_platform_stop(const struct mgang_domain *domain)
 	queue_work(mgang_wq, &pin_work);
 }
 
-static void set_online(struct mgang_domain *domain, unsigned int cpu, bool is_online)
+void mgang_machine_set_online(struct mgang_domain *domain, unsigned int cpu, bool is_online)
 {
 	u32 i;
 
@@ -136,75 +138,14 @@ static void set_online(struct mgang_domain *domain, unsigned int cpu, bool is_on
 	}
 }
 
-static int cpu_comes(unsigned int cpu)
+void mgang_machine_set_suspended(struct mgang_domain *domain, bool suspend)
 {
-	mutex_lock(&mgang_domain_mutex);
-	set_online(mgang_domain_current(), cpu, true);
-	mutex_unlock(&mgang_domain_mutex);
-	return 0;
-}
-
-static int cpu_goes(unsigned int cpu)
-{
-	struct mgang_domain *domain;
-	int err = 0;
-
-	mutex_lock(&mgang_domain_mutex);
-	domain = mgang_domain_current();
-	if (cpumask_test_cpu(cpu, &needed) && !cpuhp_tasks_frozen)
-		err = -EBUSY;
-	else
-		set_online(domain, cpu, false);
-	mutex_unlock(&mgang_domain_mutex);
-	return err;
-}
-
-static void set_suspended(bool suspend)
-{
-	struct mgang_domain *domain;
-
-	mutex_lock(&mgang_domain_mutex);
-	domain = mgang_domain_current();
-	if (suspend != suspended) {
-		suspended = suspend;
-		mgang_outage_toggle_suspend();
-		if (domain && suspend)
-			stop_dispatchers(domain);
-		else if (domain)
-			start_dispatchers(domain);
-	}
-	mutex_unlock(&mgang_domain_mutex);
-}
-
-static int on_power_event(struct notifier_block *block, unsigned long event, void *data)
-{
-	set_suspended(event == PM_SUSPEND_PREPARE || event == PM_HIBERNATION_PREPARE ||
-		      event == PM_RESTORE_PREPARE);
-	return NOTIFY_OK;
-}
-
-static struct notifier_block power_notifier = {
-	.notifier_call = on_power_event,
-};
-
-int mgang_platform_init(void)
-{
-	int ret;
-
-	ret = cpuhp_setup_state(CPUHP_AP_ONLINE_DYN, "mgang:online", cpu_comes, cpu_goes);
-	if (ret < 0)
-		return ret;
-	hotplug_state = ret;
-
-	ret = register_pm_notifier(&power_notifier);
-	if (ret)
-		cpuhp_remove_state_nocalls(hotplug_state);
-	return ret;
-}
-
-void mgang_platform_exit(void)
-{
-	unregister_pm_notifier(&power_notifier);
-	cpuhp_remove_state_nocalls(hotplug_state);
-	mgang_platform_sync();
+	if (suspend == suspended)
+		return;
+	suspended = suspend;
+	mgang_outage_toggle_suspend();
+	if (domain && suspend)
+		stop_dispatchers(domain);
+	else if (domain)
+		start_dispatchers(domain);
 }
