@@ -518,7 +518,7 @@ struct mgang_counters {
  * @quantum_ns: length of its cluster's frames
  * @reserve_ns: the end of each that is left to the rest of Linux
  * @rigid_width: its &mgang_task_params.width
- * @pad: zero
+ * @bars: members that were ever barred, those that have left too
  * @reserved: zero
  */
 struct mgang_task_status {
@@ -543,7 +543,7 @@ struct mgang_task_status {
 	__u64 quantum_ns;
 	__u64 reserve_ns;
 	__u32 rigid_width;
-	__u32 pad;
+	__u32 bars;
 	__u64 reserved[3];
 };
 

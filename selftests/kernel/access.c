@@ -218,7 +218,6 @@ TEST_F(access, unused_bytes_of_every_answer_are_zero)
 	statuses[1] = answer(task, MGANG_IOC_STATUS).status;
 	for (int i = 0; i < 2; i++) {
 		EXPECT_TRUE(is_zero(statuses[i].name + 1, MGANG_NAME_SIZE - 1));
-		EXPECT_ZERO(statuses[i].pad);
 		EXPECT_ZERO(statuses[i].reserved);
 	}
 
