@@ -47,6 +47,54 @@ TEST(durations_are_exact)
 	}
 }
 
+TEST(fine_durations_round_to_the_safe_side)
+{
+	static const struct {
+		const char *text;
+		__u64 down;
+	} cases[] = {
+		{ "1.5ns", 1 },
+		{ "1e-99999999999s", 0 },
+		{ "2.6666667ms", 2666666 },
+		{ "0.8123456789123s", 812345678 },
+		{ "1/30s", 33333333 },
+		{ "128 / 48000 s", 2666666 },
+		{ "1024/44.1ms", 23219954 },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+		__u64 ns;
+
+		EXPECT_EQ(NULL, parse_period(cases[i].text, &ns));
+		EXPECT_EQ(cases[i].down, ns);
+		EXPECT_EQ(NULL, parse_duration(cases[i].text, &ns));
+		EXPECT_EQ(cases[i].down, ns);
+		EXPECT_EQ(NULL, parse_cost(cases[i].text, &ns));
+		EXPECT_EQ(cases[i].down + 1, ns);
+	}
+}
+
+TEST(a_period_may_be_a_rate)
+{
+	static const struct {
+		const char *text;
+		__u64 ns;
+	} cases[] = {
+		{ "30Hz", 33333333 },  { "30 fps", 33333333 },	       { "1kHz", 1000000 },
+		{ "1.5 KHZ", 666666 }, { "0.1hz", 10000000000 },       { "29.97fps", 33366700 },
+		{ "1e3Hz", 1000000 },  { "30000/1001 fps", 33366666 },
+	};
+	__u64 ns;
+
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+		EXPECT_EQ(NULL, parse_period(cases[i].text, &ns));
+		EXPECT_EQ(cases[i].ns, ns);
+	}
+	EXPECT_NE(NULL, parse_period("0Hz", &ns));
+	EXPECT_NE(NULL, parse_period("1e-20Hz", &ns));
+	EXPECT_NE(NULL, parse_period("1mHz", &ns));
+}
+
 TEST(bad_durations_name_the_cause)
 {
 	static const char *const cases[][2] = {
@@ -57,8 +105,11 @@ TEST(bad_durations_name_the_cause)
 		{ "6,5ms", "decimal point" },
 		{ "6min", "unknown unit" },
 		{ "6ms 7ms", "unknown unit" },
-		{ "1.5ns", "whole number of nanoseconds" },
-		{ "1e-99999999999s", "whole number of nanoseconds" },
+		{ "30Hz", "only a period" },
+		{ "1/0s", "divides by zero" },
+		{ "1/s", "a number after the /" },
+		{ "1/30", "needs a unit" },
+		{ "1/2/3s", "unknown unit" },
 		{ "9223372036.854775808s", "too long" },
 		{ "18446744073709551617ns", "too long" },
 		{ "1e99999999999ns", "too long" },

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
+/* Reads and prints lists of CPUs. */
 #include <ctype.h>
+#include <mgang.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -117,4 +119,14 @@ void online_cpus(struct cpu_list *list)
 	free(line);
 	if (file)
 		fclose(file);
+}
+
+void suitable_cpus(struct cpu_list *list, __u32 least)
+{
+	int count = mgang_choose_cpus(list->cpu, least);
+
+	if (count > 0)
+		list->nr = count;
+	else
+		online_cpus(list);
 }

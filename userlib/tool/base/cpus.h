@@ -25,5 +25,7 @@ struct text cpu_list_text(const struct cpu_list *list);
 char *cpu_list_string(const struct cpu_list *list);
 bool cpu_list_has(const struct cpu_list *list, __u32 cpu);
 void online_cpus(struct cpu_list *list);
+/* Those that suit a domain: at least @least, if as many are online. */
+void suitable_cpus(struct cpu_list *list, __u32 least);
 
 #endif

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
+/* Writes a file under another name, and renames it once it is whole. */
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>

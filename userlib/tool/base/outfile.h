@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
 /* An output file that appears whole, or leaves the old one as it was. */
-#ifndef MGANG_TRACE_OUTFILE_H
-#define MGANG_TRACE_OUTFILE_H
+#ifndef MGANG_OUTFILE_H
+#define MGANG_OUTFILE_H
 
 #include <stdio.h>
 #include <sys/types.h>

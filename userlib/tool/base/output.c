@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
+/* Builds and prints JSON documents and columns. */
+#include <errno.h>
 #include <math.h>
 #include <stdarg.h>
 #include <stdlib.h>
@@ -112,9 +114,19 @@ void put_bool(struct json_object *parent, const char *key, bool value)
 	put(parent, key, must(json_object_new_boolean(value)));
 }
 
-static void print_styled(struct json_object *document, int style)
+static const char *json_text(struct json_object *value, int style)
 {
-	const char *at = must((void *)json_object_to_json_string_ext(document, style));
+	const char *text;
+
+	/* json-c leaves out whatever it finds no room for. */
+	errno = 0;
+	text = json_object_to_json_string_ext(value, style);
+	return must(errno == ENOMEM ? NULL : (void *)text);
+}
+
+static void write_styled(FILE *out, struct json_object *document, int style)
+{
+	const char *at = json_text(document, style);
 
 	/* json-c escapes only the controls below 0x20, and this may go to a terminal. */
 	while (*at) {
@@ -122,23 +134,28 @@ static void print_styled(struct json_object *document, int style)
 		size_t length = utf8_decode(at, &character);
 
 		if (length && character >= 0x20 && is_control(character))
-			printf("\\u%04x", character);
+			fprintf(out, "\\u%04x", character);
 		else
-			fwrite(at, length ? length : 1, 1, stdout);
+			fwrite(at, length ? length : 1, 1, out);
 		at += length ? length : 1;
 	}
-	putchar('\n');
+	fputc('\n', out);
 	json_object_put(document);
 }
 
 void print_json(struct json_object *document)
 {
-	print_styled(document, JSON_STYLE | JSON_C_TO_STRING_PRETTY);
+	write_styled(stdout, document, JSON_STYLE | JSON_C_TO_STRING_PRETTY);
 }
 
 void print_json_line(struct json_object *document)
 {
-	print_styled(document, JSON_STYLE);
+	write_styled(stdout, document, JSON_STYLE);
+}
+
+void write_json_line(FILE *out, struct json_object *document)
+{
+	write_styled(out, document, JSON_C_TO_STRING_NOSLASHESCAPE);
 }
 
 void cell(struct columns *columns, const char *format, ...)

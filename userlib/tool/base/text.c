@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
+/* Escapes and measures text, and finds the word that a slip was meant to be. */
 #include <ctype.h>
 #include <locale.h>
 #include <stdlib.h>

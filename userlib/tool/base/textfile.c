@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
+/* Reads a text file in any Unicode encoding, with any line ends. */
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>

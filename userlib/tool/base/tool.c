@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
+/* Messages, options and allocation, as every command has them. */
 #include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -22,7 +23,7 @@ static __printf(2, 0) void say(const char *prefix, const char *format, va_list a
 	text_print(out, line);
 	fclose(out);
 	fflush(stdout);
-	fprintf(stderr, "%s%s\n", prefix, escaped);
+	fprintf(stderr, "%s%s\n", prefix, (char *)must(escaped));
 	free(escaped);
 	free(line);
 }

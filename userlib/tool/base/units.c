@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
+/* Reads durations, rates, shares and speedups with no floating point, and prints them. */
 #include <ctype.h>
+#include <gmp.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
@@ -10,6 +12,14 @@
 /* Beyond this, an exponent makes any number 0 or too large. */
 #define MAX_EXPONENT 100000
 
+enum rounding {
+	ROUND_DOWN,
+	ROUND_UP,
+	ROUND_NEVER
+};
+
+static const char too_large[] = "is too large";
+
 /* A decimal number as it was written, so that no floating point rounds it. */
 struct decimal {
 	const char *digits; /* with at most one point among them */
@@ -17,16 +27,29 @@ struct decimal {
 	long weight; /* the power of ten of the first digit */
 };
 
-static const struct unit {
+struct unit {
 	const char *name;
 	int exponent;
-} time_units
-	[] = {
-		{ "ns", 0 },	  { "us", 3 },	  { "\u00b5s", 3 },
-		{ "\u03bcs", 3 }, { "\xb5s", 3 }, /* the micro sign of Latin-1 and Windows-1252 */
-		{ "ms", 6 },	  { "s", 9 },	  { "nsec", 0 },
-		{ "usec", 3 },	  { "msec", 6 },  { "sec", 9 },
+};
+
+static const struct unit
+	time_units[] = {
+		{ "ns", 0 },
+		{ "us", 3 },
+		{ "\u00b5s", 3 },
+		{ "\u03bcs", 3 },
+		{ "\xb5s", 3 }, /* the micro sign of Latin-1 and Windows-1252 */
+		{ "ms", 6 },
+		{ "s", 9 },
+		{ "nsec", 0 },
+		{ "usec", 3 },
+		{ "msec", 6 },
+		{ "sec", 9 },
+		{},
 	};
+
+/* With the exponent of their period, in nanoseconds. */
+static const struct unit rate_units[] = { { "Hz", 9 }, { "fps", 9 }, { "kHz", 6 }, {} };
 
 /* Word processors put a no-break or a thin space before a unit. */
 static const char *skip_spaces(const char *string)
@@ -126,28 +149,104 @@ static bool is_last_word(const char *string, const char *word)
 	return !strncasecmp(string, word, strlen(word)) && !*skip_spaces(string + strlen(word));
 }
 
-const char *parse_duration(const char *string, __u64 *ns)
+static const struct unit *find_unit(const char *string, const struct unit *units)
 {
-	struct decimal number;
-	const char *problem = scan_decimal(&string, &number);
-	bool exact;
+	while (units->name && !is_last_word(string, units->name))
+		units++;
+	return units->name ? units : NULL;
+}
+
+/* Stores @number's digits as an integer, and returns the power of ten that goes with it. */
+static long to_integer(mpz_t integer, const struct decimal *number)
+{
+	char *digits = xcalloc(number->end - number->digits + 1, 1);
+	long count = 0;
+
+	for (const char *at = number->digits; at < number->end; at++)
+		if (*at != '.')
+			digits[count++] = *at;
+	mpz_set_str(integer, digits, 10);
+	free(digits);
+	return number->weight - count + 1;
+}
+
+/* @above / @below * 10^@exponent */
+static const char *divide(const struct decimal *above, const struct decimal *below, long exponent,
+			  enum rounding rounding, __u64 *ns)
+{
+	const char *problem = "divides by zero";
+	mpz_t top, bottom, power;
+
+	mpz_inits(top, bottom, power, NULL);
+	exponent += to_integer(top, above) - to_integer(bottom, below);
+	mpz_ui_pow_ui(power, 10, labs(exponent));
+	mpz_mul(exponent < 0 ? bottom : top, exponent < 0 ? bottom : top, power);
+	if (mpz_sgn(bottom)) {
+		if (rounding == ROUND_UP)
+			mpz_cdiv_q(top, top, bottom);
+		else
+			mpz_fdiv_q(top, top, bottom);
+		problem = mpz_sizeinbase(top, 2) < 64 ? NULL : "is too long";
+	}
+	*ns = 0;
+	if (!problem)
+		mpz_export(ns, NULL, 1, sizeof(*ns), 0, 0, top);
+	mpz_clears(top, bottom, power, NULL);
+	return problem;
+}
+
+static const char *parse_time(const char *string, enum rounding rounding, bool may_be_rate,
+			      __u64 *ns)
+{
+	static const char one[] = "1";
+	struct decimal above, below = { .digits = one, .end = one + 1 };
+	const char *problem = scan_decimal(&string, &above);
+	const struct unit *unit;
 
 	if (problem)
 		return problem;
-	if (!*string)
-		return "needs a unit: ns, us, ms or s";
-	for (size_t i = 0; i < ARRAY_SIZE(time_units); i++) {
-		if (!is_last_word(string, time_units[i].name))
-			continue;
-		if (!scale(&number, time_units[i].exponent, INT64_MAX, ns, &exact))
-			return "is too long";
-		return exact ? NULL : "is not a whole number of nanoseconds";
+	if (*string == '/') {
+		string++;
+		if (!count_digits(skip_spaces(string)))
+			return "needs a number after the /, as in 1/30s";
+		problem = scan_decimal(&string, &below);
+		if (problem)
+			return problem;
 	}
-	return "has an unknown unit; use ns, us, ms or s";
+
+	unit = find_unit(string, time_units);
+	if (unit)
+		return divide(&above, &below, unit->exponent, rounding, ns);
+	unit = find_unit(string, rate_units);
+	if (unit && !may_be_rate)
+		return "is a rate, which only a period may be";
+	if (unit)
+		return divide(&below, &above, unit->exponent, rounding, ns) ? "is too slow a rate" :
+									      NULL;
+	if (may_be_rate)
+		return *string ? "has an unknown unit; use ns, us, ms, s, Hz, kHz or fps" :
+				 "needs a unit: ns, us, ms, s, Hz, kHz or fps";
+	return *string ? "has an unknown unit; use ns, us, ms or s" :
+			 "needs a unit: ns, us, ms or s";
+}
+
+const char *parse_duration(const char *string, __u64 *ns)
+{
+	return parse_time(string, ROUND_DOWN, false, ns);
+}
+
+const char *parse_cost(const char *string, __u64 *ns)
+{
+	return parse_time(string, ROUND_UP, false, ns);
+}
+
+const char *parse_period(const char *string, __u64 *ns)
+{
+	return parse_time(string, ROUND_DOWN, true, ns);
 }
 
 static const char *parse_scaled(const char *string, const char *suffix, int exponent,
-				const char *if_inexact, __u32 *result)
+				enum rounding rounding, __u32 *result)
 {
 	struct decimal number;
 	const char *problem = scan_decimal(&string, &number);
@@ -159,24 +258,29 @@ static const char *parse_scaled(const char *string, const char *suffix, int expo
 	if (!is_last_word(string, suffix))
 		return *suffix ? "is not a percentage, such as 7%" : "is not a number";
 	if (!scale(&number, exponent, UINT32_MAX, &value, &exact))
-		return "is too large";
+		return too_large;
+	value += !exact && rounding == ROUND_UP;
+	if (value > UINT32_MAX)
+		return too_large;
 	*result = value;
-	return exact ? NULL : if_inexact;
+	return exact || rounding != ROUND_NEVER ? NULL : "is not a whole number";
 }
 
 const char *parse_percent(const char *string, __u32 *ppm)
 {
-	return parse_scaled(string, "%", 4, "has more than four decimals", ppm);
+	return parse_scaled(string, "%", 4, ROUND_UP, ppm);
 }
 
 const char *parse_speedup(const char *string, __u32 *ppm)
 {
-	return parse_scaled(string, "", 6, NULL, ppm);
+	const char *problem = parse_scaled(string, "", 6, ROUND_DOWN, ppm);
+
+	return problem == too_large ? "is above the limit of 4294.967295" : problem;
 }
 
 const char *parse_count(const char *string, __u32 *count)
 {
-	return parse_scaled(string, "", 0, "is not a whole number", count);
+	return parse_scaled(string, "", 0, ROUND_NEVER, count);
 }
 
 static struct text fixed_point_text(__u64 value, int decimals, const char *suffix)

@@ -16,9 +16,13 @@
 #define NS_PER_MS 1000000ULL
 #define NS_PER_S 1000000000ULL
 
-/* "6ms", "6 ms", "6000us", "0.006s"; either mu serves for the u. */
+/* "6ms", "6 ms", "6000us", "1/30s", rounded down; either mu serves for the u. */
 const char *parse_duration(const char *string, __u64 *ns);
-/* "7%" or "7.25 %", in millionths. It may be above 100%. */
+/* The same rounded up, for time that is used or lost. */
+const char *parse_cost(const char *string, __u64 *ns);
+/* A duration or a rate, as "30Hz" or "30000/1001 fps", rounded down. */
+const char *parse_period(const char *string, __u64 *ns);
+/* "7%" or "7.25 %", in millionths, rounded up. It may be above 100%. */
 const char *parse_percent(const char *string, __u32 *ppm);
 /* "1.5", in millionths. Further decimals are dropped. */
 const char *parse_speedup(const char *string, __u32 *ppm);

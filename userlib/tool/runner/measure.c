@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
+/* Runs a command on more and more CPUs, and times it. */
 #include <errno.h>
 #include <fcntl.h>
 #include <mgang.h>

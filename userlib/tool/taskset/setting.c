@@ -62,10 +62,11 @@ static int unless_problem(const struct origin *at, const char *value, const char
 	return problem ? bad_value(at, value, "%s", problem) : STATUS_OK;
 }
 
-static int read_duration(const struct origin *at, const char *value, __u64 least, __u64 most,
-			 __u64 *ns)
+static int read_time(const struct origin *at, const char *value,
+		     const char *(*parse)(const char *, __u64 *), __u64 least, __u64 most,
+		     __u64 *ns)
 {
-	if (unless_problem(at, value, parse_duration(value, ns)))
+	if (unless_problem(at, value, parse(value, ns)))
 		return STATUS_BAD_INPUT;
 	if (*ns < least || *ns > most)
 		return bad_value(at, value, "is outside the range of %s to %s",
@@ -121,7 +122,7 @@ static int read_reserve(const struct origin *at, const char *value,
 	if (!parse_speedup(value, &number))
 		return bad_value(at, value, "needs a unit: %%, ns, us, ms or s");
 	if (!strchr(value, '%'))
-		return read_duration(at, value, 0, MGANG_MAX_QUANTUM_NS - 1, &reserve->ns);
+		return read_time(at, value, parse_cost, 0, MGANG_MAX_QUANTUM_NS - 1, &reserve->ns);
 	if (unless_problem(at, value, parse_percent(value, &reserve->ppm)))
 		return STATUS_BAD_INPUT;
 	return reserve->ppm < MGANG_UNIT ? STATUS_OK : bad_value(at, value, "is not below 100%%");
@@ -139,8 +140,8 @@ int set_domain_key(struct taskset *set, const struct origin *at, const char *val
 	}
 	if (!strcmp(at->key, "quantum")) {
 		set->given |= MGANG_DOMAIN_QUANTUM;
-		return read_duration(at, value, MGANG_MIN_QUANTUM_NS, MGANG_MAX_QUANTUM_NS,
-				     &set->quantum);
+		return read_time(at, value, parse_duration, MGANG_MIN_QUANTUM_NS,
+				 MGANG_MAX_QUANTUM_NS, &set->quantum);
 	}
 	if (!strcmp(at->key, "reserve")) {
 		set->given |= MGANG_DOMAIN_RESERVE;
@@ -148,7 +149,8 @@ int set_domain_key(struct taskset *set, const struct origin *at, const char *val
 	}
 	if (!strcmp(at->key, "overhead")) {
 		set->given |= MGANG_DOMAIN_OVERHEAD;
-		return read_duration(at, value, 0, MGANG_MAX_QUANTUM_NS - 1, &set->overhead);
+		return read_time(at, value, parse_cost, 0, MGANG_MAX_QUANTUM_NS - 1,
+				 &set->overhead);
 	}
 	return bad_input(at, "there is no such setting");
 }
@@ -288,17 +290,17 @@ int set_task_key(struct task_spec *task, const struct origin *at, const char *va
 	if (!strcmp(at->key, "name"))
 		return read_name(at, value, task->name);
 	if (!strcmp(at->key, "wcet"))
-		return read_duration(at, value, 1, MGANG_MAX_WCET_NS, &task->wcet);
+		return read_time(at, value, parse_cost, 1, MGANG_MAX_WCET_NS, &task->wcet);
 	if (!strcmp(at->key, "period"))
-		return read_duration(at, value, MGANG_MIN_PERIOD_NS, MGANG_MAX_PERIOD_NS,
-				     &task->period);
+		return read_time(at, value, parse_period, MGANG_MIN_PERIOD_NS, MGANG_MAX_PERIOD_NS,
+				 &task->period);
 	if (!strcmp(at->key, "speedup"))
 		return read_curve(task, at, value);
 	if (!strcmp(at->key, "threads"))
 		return read_count(at, value, MGANG_MAX_THREADS, &task->threads);
 	if (!strcmp(at->key, "deadline"))
-		return read_duration(at, value, MGANG_MIN_PERIOD_NS, MGANG_MAX_PERIOD_NS,
-				     &task->deadline);
+		return read_time(at, value, parse_duration, MGANG_MIN_PERIOD_NS,
+				 MGANG_MAX_PERIOD_NS, &task->deadline);
 	if (!strcmp(at->key, "width"))
 		return read_count(at, value, MGANG_MAX_CPUS, &task->width);
 	if (!strcmp(at->key, "pid"))
@@ -404,9 +406,9 @@ int finish_task(struct task_spec *task, const struct origin *at)
 	return finish_curve(task, at);
 }
 
-int finish_domain(const struct taskset *set, const struct origin *whole)
+static int check_room(const struct taskset *set, const struct origin *whole)
 {
-	struct mgang_plan_domain domain = {
+	struct mgang_plan_frame domain = {
 		.policy = set->policy,
 		.nr_cpus = set->cpus.nr,
 		.quantum = set->quantum ? set->quantum : MGANG_MAX_QUANTUM_NS,
@@ -420,7 +422,7 @@ int finish_domain(const struct taskset *set, const struct origin *whole)
 	if (!set->path && !overhead_given)
 		domain.overhead = 0;
 	mgang_plan_set_reserve(&domain, &set->reserve);
-	if (!mgang_plan_check_domain(&domain, &why))
+	if (!mgang_plan_check_frame(&domain, &why))
 		return STATUS_OK;
 
 	if (set->reserve.given && (why.reason == MGANG_REASON_RESERVE || !overhead_given)) {
@@ -431,8 +433,14 @@ int finish_domain(const struct taskset *set, const struct origin *whole)
 				 duration_text(domain.quantum).s);
 	}
 	at = origin_of(whole, overhead_given ? "overhead" : "quantum");
-	complain_at(&at, "an overhead of %s and the reserve leave no room in a quantum of %s",
-		    duration_text(domain.overhead).s, duration_text(domain.quantum).s);
+	complain_at(&at, "an overhead of %s (%s) and the reserve leave no room in a quantum of %s",
+		    duration_text(domain.overhead).s, overhead_origin(set).s,
+		    duration_text(domain.quantum).s);
 	hint("Lengthen the quantum, or state a smaller overhead; \"mgang doctor\" measures it.");
 	return STATUS_BAD_INPUT;
+}
+
+int finish_domain(struct taskset *set, const struct origin *whole)
+{
+	return taskset_use_saved_overhead(set) ?: check_room(set, whole);
 }

@@ -39,6 +39,6 @@ void task_copy_command(struct task_spec *task, const char *const *argv);
 
 /* Each makes the checks that involve several keys, and fills in the defaults. */
 int finish_task(struct task_spec *task, const struct origin *at);
-int finish_domain(const struct taskset *set, const struct origin *whole);
+int finish_domain(struct taskset *set, const struct origin *whole);
 
 #endif

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* A task set in memory: building it, asking about it, and handing it to the library. */
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -98,22 +99,61 @@ int taskset_finish(struct taskset *set)
 		if (finish_task(&set->tasks[i], &(struct origin){}))
 			return STATUS_BAD_INPUT;
 	if (!(set->given & MGANG_DOMAIN_CPUS))
-		online_cpus(&set->cpus);
+		suitable_cpus(&set->cpus, 1);
 	return finish_domain(set, &(struct origin){ .path = set->path });
+}
+
+int taskset_use_saved_overhead(struct taskset *set)
+{
+	struct mgang_overhead saved;
+	int found;
+
+	set->overhead_file = NULL;
+	if (set->given & MGANG_DOMAIN_OVERHEAD)
+		return STATUS_OK;
+	found = mgang_overhead_read(&saved);
+	if (found > 0) {
+		set->overhead = saved.overhead_ns;
+		set->overhead_file = saved.path;
+	}
+	if (found >= 0)
+		return STATUS_OK;
+
+	if (found != -EBADMSG)
+		complain("cannot read %s: %s", saved.path, strerror(-found));
+	else if (saved.line)
+		complain("%s:%u: %s", saved.path, saved.line, saved.problem);
+	else
+		complain("%s: %s", saved.path, saved.problem);
+	hint("It keeps this machine's overhead. Remove it, or run \"mgang doctor --save\" again.");
+	return STATUS_BAD_INPUT;
+}
+
+struct text overhead_origin(const struct taskset *set)
+{
+	struct text text = { "the default" };
+
+	if (set->given & MGANG_DOMAIN_OVERHEAD)
+		return (struct text){ "given" };
+	if (set->overhead_file)
+		snprintf(text.s, sizeof(text.s), "from %.256s", safe_text(set->overhead_file).s);
+	return text;
 }
 
 int taskset_pick_cpus(struct taskset *set)
 {
-	struct cpu_list online;
+	struct cpu_list online, suitable;
 
 	online_cpus(&online);
-	if (set->cpus_counted && set->cpus.nr > online.nr)
-		return fail(STATUS_NOT_READY,
-			    "the set asks for %u CPUs, and this machine has %u online",
-			    set->cpus.nr, online.nr);
-	if (set->cpus_counted)
-		memcpy(set->cpus.cpu, online.cpu + online.nr - set->cpus.nr,
-		       set->cpus.nr * sizeof(*online.cpu));
+	if (set->cpus_counted) {
+		suitable_cpus(&suitable, set->cpus.nr);
+		if (set->cpus.nr > suitable.nr)
+			return fail(STATUS_NOT_READY,
+				    "the set asks for %u CPUs, and this machine has %u online",
+				    set->cpus.nr, online.nr);
+		memcpy(set->cpus.cpu, suitable.cpu + suitable.nr - set->cpus.nr,
+		       set->cpus.nr * sizeof(*suitable.cpu));
+	}
 
 	for (__u32 i = 0; i < set->cpus.nr; i++)
 		if (!cpu_list_has(&online, set->cpus.cpu[i]))
@@ -161,6 +201,8 @@ struct mgang_task_spec task_to_admit(const struct task_spec *task)
 		.name = task->name,
 		.wcet_ns = task->wcet,
 		.period_ns = task->period,
+		.deadline_ns = task->deadline,
+		.width = task->width,
 		.speedup = task->speedup,
 		.nr_speedups = task->nr_speedups,
 		.threads = task->threads,

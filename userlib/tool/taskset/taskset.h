@@ -65,6 +65,7 @@ struct task_spec {
  * @longest_quantum: the most that may be chosen
  * @reserve: as given
  * @overhead: time lost at the start of each slot
+ * @overhead_file: the file of "mgang doctor --save", if @overhead is from there
  * @tasks: in the order of the file
  * @nr_tasks: length of @tasks
  */
@@ -78,6 +79,7 @@ struct taskset {
 	__u64 longest_quantum;
 	struct mgang_plan_reserve reserve;
 	__u64 overhead;
+	const char *overhead_file;
 	struct task_spec *tasks;
 	__u32 nr_tasks;
 };
@@ -97,7 +99,7 @@ void taskset_free(struct taskset *set);
  * To build a set from options: taskset_init(), taskset_add_task(), the two
  * *_option() functions in any order, and taskset_finish(), which makes the checks
  * that a file gets. Such a set's quantum is at most MGANG_OPEN_QUANTUM_NS unless
- * given, and its CPUs are the online ones. The set owns, and frees, all that its
+ * given, and its CPUs are those of suitable_cpus(). The set owns, and frees, all that its
  * tasks point to.
  */
 void taskset_init(struct taskset *set);
@@ -116,8 +118,13 @@ void task_set_command(struct task_spec *task, char *const *argv);
 void task_name_after(struct task_spec *task, const char *program);
 int taskset_finish(struct taskset *set);
 
+/* Unless an overhead was given, takes the saved one. Reading or finishing a set does this. */
+int taskset_use_saved_overhead(struct taskset *set);
+/* "given", "the default" or "from FILE" */
+struct text overhead_origin(const struct taskset *set);
+
 /*
- * For running: turns a count into the highest online CPUs, and checks that listed
+ * For running: turns a count into the highest suitable CPUs, and checks that listed
  * ones are online. STATUS_NOT_READY if the machine lacks them.
  */
 int taskset_pick_cpus(struct taskset *set);
