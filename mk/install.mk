@@ -17,7 +17,8 @@ KERNEL_RELEASE = $(shell cut -d '"' -f 2 $(KDIR)/include/generated/utsrelease.h 
 	|| uname -r)
 MODULE_FILE = /lib/modules/$(KERNEL_RELEASE)/updates/mgang.ko
 SHARED_FILE := libmgang.so.1.0.0
-SAMPLES = $(wildcard userlib/examples/*.[ch]) $(addprefix selftests/tasksets/,paper.json video.json)
+SAMPLES = $(wildcard userlib/examples/*.[ch]) \
+	$(addprefix selftests/tasksets/,paper.json video.json robot.json gangs.json)
 man_file = $(MANDIR)/man$(subst .,,$(suffix $(1)))/$(notdir $(1))
 
 INSTALLED = $(BINDIR)/mgang $(INCLUDEDIR)/mgang.h $(INCLUDEDIR)/linux/mgang.h \
@@ -31,6 +32,10 @@ define put
 $(Q)install -D -m $(1) $(2) "$(DESTDIR)$(3)"
 
 endef
+
+# $(call put_filled,TEMPLATE,PATH) is one too. It fills in @BINDIR@ and its like.
+put_filled = $(Q)sed $(foreach name,PREFIX BINDIR LIBDIR INCLUDEDIR VERSION,\
+	-e 's|@$(name)@|$($(name))|g') $(1) | install -D -m 644 /dev/stdin "$(DESTDIR)$(2)"
 
 # $(call on_this_system,COMMAND): the caches are left alone when staging or not root.
 on_this_system = $(if $(DESTDIR),,$(Q)[ "$$(id -u)" != 0 ] || PATH="$$PATH:/sbin" $(1))
@@ -51,9 +56,7 @@ install-userlib: userlib
 	$(call put,644,$(BUILD)/$(SONAME),$(LIBDIR)/$(SHARED_FILE))
 	$(Q)ln -sf $(SHARED_FILE) "$(DESTDIR)$(LIBDIR)/$(SONAME)"
 	$(Q)ln -sf $(SONAME) "$(DESTDIR)$(LIBDIR)/libmgang.so"
-	$(Q)sed $(foreach name,PREFIX LIBDIR INCLUDEDIR VERSION,-e 's|@$(name)@|$($(name))|') \
-		packaging/mgang.pc.in | \
-		install -D -m 644 /dev/stdin "$(DESTDIR)$(LIBDIR)/pkgconfig/mgang.pc"
+	$(call put_filled,packaging/mgang.pc.in,$(LIBDIR)/pkgconfig/mgang.pc)
 	$(call put,644,packaging/mgang.bash,$(DATADIR)/bash-completion/completions/mgang)
 	$(foreach file,$(SAMPLES),\
 		$(call put,644,$(file),$(DATADIR)/doc/mgang/examples/$(notdir $(file))))
@@ -76,7 +79,7 @@ install-dkms: install-udev
 uninstall:
 	$(Q)rm -f $(foreach file,$(INSTALLED) $(MODULE_FILE) $(UDEVDIR)/60-mgang.rules,\
 		"$(DESTDIR)$(file)")
-	$(Q)rm -rf "$(DESTDIR)$(DKMSDIR)"
+	$(Q)rm -rf "$(DESTDIR)$(DKMSDIR)" "$(DESTDIR)$(PROBE_DKMSDIR)"
 	$(Q)rmdir "$(DESTDIR)$(DATADIR)"/doc/mgang/examples "$(DESTDIR)$(DATADIR)"/doc/mgang \
 		2>/dev/null || true
 	$(call on_this_system,ldconfig)

@@ -11,6 +11,8 @@
 
 #include <wrapper/tracepoint.h>
 
+#undef TRACE_INCLUDE_PATH
+#define TRACE_INCLUDE_PATH .
 #undef TRACE_INCLUDE_FILE
 #define TRACE_INCLUDE_FILE mirror
 #define LTTNG_PACKAGE_BUILD

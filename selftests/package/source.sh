@@ -41,7 +41,7 @@ check "the README's other commands, in a guest with that installation" \
 	--add "$TMPDIR/clone/build/userlib/examples:/job/files/build/userlib/" \
 	-- sh -exc 'depmod; . ./in-guest'
 
-check "make install-dkms" in_clone install-dkms
+check "make install-dkms" in_clone install-dkms install-dkms-lttng
 release=$(cat "$kernel/release")
 is "the module is where that kernel looks" \
 	"$(/sbin/modinfo -F vermagic "$root/lib/modules/$release/updates/mgang.ko" | cut -d ' ' -f 1)" \
