@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 #
-# "mgang trace report" on stored traces, whole and mistreated.
+# "mgang trace report" and "export" on stored traces, whole and mistreated.
 #
 # suite: cost=15
 # shellcheck disable=SC2016 # jq has variables of its own
@@ -36,6 +36,30 @@ print(len(rows), min(row["task"] for row in rows), max(int(row["response_ns"]) f
 	check "$tracer: the CSV can be the output" \
 		cmp "$TMPDIR/jobs.csv" <(mgang trace report "$trace" --csv -)
 
+	reports "$tracer: every figure is what the release that recorded it gave" "$trace" 0 \
+		'def keeps($old): . as $new | $old | to_entries | all(.value == $new[.key]);
+		 keeps($first[0] | del(.tasks)) and
+		 ([.tasks, $first[0].tasks] | transpose | all(.[1] as $old | .[0] | keeps($old))) and
+		 .clusters == [] and all(.tasks[]; .deadline_ns == .period_ns and .width == null)' \
+		--slurpfile first "selftests/trace/stored/$tracer.report"
+
+	exports "$tracer: the export agrees with the report" "$trace" '.promise == "kept"'
+	exports "$tracer: a name stays text in it, and the miss is at its job's deadline" "$trace" '
+		(.groups | has($name)) and any(.groups.CPUs[][]; .name == $name) and
+		(.start_ns as $start | .groups.overruns |
+		 .misses[0].job == 2 and .misses[0].start == .deadlines[1].start and
+		 .jobs[1].deadline_ns == $start + .misses[0].start and .jobs[1].overran and
+		 .jobs[1].start + .jobs[1].length > .misses[0].start)' --arg name "$odd_name"
+	for file in recording.json "$(cd "$trace" && find $tracer -type f | head -n 1)" $tracer/new; do
+		refuses "$tracer: no export replaces or joins the trace's files" 'among the files' \
+			mgang trace export "$trace" -o "$trace/$file"
+	done
+	refuses "$tracer: nor does a CSV" 'among the files' \
+		mgang trace report "$trace" --csv "$trace/recording.json"
+	mgang trace export "$trace" -o "$trace/beside.json"
+	check "$tracer: it can lie beside the manifest, or be the output" \
+		cmp "$trace/beside.json" <(mgang trace export "$trace" -o -)
+
 	# Any file, cut anywhere, spoilt or gone.
 	passed=()
 	while read -r file; do
@@ -59,10 +83,14 @@ print(len(rows), min(row["task"] for row in rows), max(int(row["response_ns"]) f
 	edit_manifest "$trace" '.lost_events = 5'
 	reports "$tracer: lost events give no pass" "$trace" 2 \
 		'all(., .tasks[]; .promise == "unknown") and (.problems[0] | test("lost 5 events"))'
+	run mgang trace export "$trace" -o "$TMPDIR/export.json"
+	like "$tracer: such a trace is exported with a warning" \
+		"$status $(jq -r .metadata.promise "$TMPDIR/export.json") $err" '^0 unknown .*lost 5'
 	edit_manifest "$trace" '.format = 2'
 	echo old >"$TMPDIR/jobs.csv"
 	refuses "$tracer: a later format is refused" 'format 2' \
 		mgang trace report "$trace" --csv "$TMPDIR/jobs.csv"
+	refuses "$tracer: by export too" 'format 2' mgang trace export "$trace" -o "$TMPDIR/jobs.csv"
 	is "$tracer: and an old CSV is kept" "$(cat "$TMPDIR"/jobs.csv*)" old
 	truncate -s 100 "$trace/recording.json"
 	refuses "$tracer: so is half a manifest" 'cut off' mgang trace report "$trace"
@@ -123,6 +151,9 @@ run mgang trace report "$made/lttng" --csv "$TMPDIR/jobs.csv"
 like "a name cannot steer the terminal" "$out" '^\\x1b\[2J\\xff '
 like "nor spoil the CSV" "$(<"$TMPDIR/jobs.csv")" '^"\\x1b\[2J\\xff",'
 reports "nor the JSON" "$made/lttng" 2 '.tasks[0].name == "\u001b[2J\ufffd"'
+mgang trace export "$made/lttng" -o "$TMPDIR/export.json" 2>/dev/null
+is "nor the export" "$(selftests/trace/perfetto.py "$TMPDIR/export.json" |
+	jq '.groups | has("\u001b[2J\ufffd")')" true
 
 mkdir "$TMPDIR/empty"
 refuses "an empty folder" 'holds no' mgang trace report "$TMPDIR/empty"
@@ -130,6 +161,7 @@ refuses "a file" 'is a file' mgang trace report Makefile
 refuses "a missing folder" 'no/such: No such' mgang trace report no/such
 refuses "a CSV that cannot be written" 'no/such' mgang trace report "$made" --csv no/such
 refuses "two outputs at once" 'share' mgang trace report --json --csv - "$made"
+refuses "an export with no output" ' -o ' mgang trace export "$made"
 refuses "a misspelt action" 'did you mean "report"' mgang trace reprot
 refuses "no command" 'name a command' mgang trace record --
 refuses "an unknown tracer" '"perf"' mgang trace record --tracer perf -- true

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-# shellcheck shell=bash disable=SC2154 # run() sets status, out and err
+# shellcheck shell=bash disable=SC2154 # run() sets status, out and err; the suite, traces
 #
 # Shared by the suites that look at traces and pictures.
 
@@ -19,10 +19,47 @@ reports() {
 	fi
 }
 
+# exports NAME TRACE FILTER [JQ_OPTION]...: the export keeps to Perfetto's format, shows what
+# the report counts, and meets the filter, which gets what perfetto.py prints
+exports() {
+	mgang trace report --json "$2" >"$TMPDIR/report.json"
+	mgang trace export "$2" -o "$TMPDIR/export.json"
+	# shellcheck disable=SC2016 # jq has variables of its own
+	is "$1" "$(selftests/trace/perfetto.py "$TMPDIR/export.json" |
+		jq --slurpfile report "$TMPDIR/report.json" "${@:4}" '
+		(.groups as $groups | $report[0].tasks | all(.id as $id |
+			[.granted_ns, .releases, .releases, .misses, .least_supply_ns] ==
+			[([$groups.CPUs[][] | select(.task == $id) | .length] | add),
+			 ($groups[.name] | (.jobs, .deadlines, .misses | length),
+			  (.promise | map(.supply_ns // empty)[0]))])) and ('"$3)")" true
+}
+
 # refuses NAME PATTERN COMMAND...: it exits 2, and says why
 refuses() {
 	run "${@:3}"
 	like "$1" "$status ${out//$'\n'/ } ${err//$'\n'/ }" "^2 .*$2"
+}
+
+# record_scenes KERNEL TRACER SCENE...: plays those of scenes.sh in a guest, into $traces
+record_scenes() {
+	local file added=()
+	for file in build/selftests/guest/trace-scene selftests/trace/{scenes.sh,*.json} \
+		selftests/tasksets/{robot,gangs}.json; do
+		added+=(--add "$file")
+	done
+	[[ $2 != lttng ]] ||
+		added+=(--add "build/lttng-$1/root/usr:/usr" --add "build/lttng-$1/root/lib:/lib")
+	check "the guest records ${*:3}" selftests/vm/run --kernel "$1" "${added[@]}" \
+		--out "$traces" -- sh scenes.sh "${@:3}"
+}
+
+# ended SCENE STATUS
+ended() {
+	if [[ $(<"$traces/$1.status") == "$2" ]]; then
+		pass "$1 ends with status $2"
+	else
+		fail "$1 ends with status $2" "$(cat "$traces/$1".{status,out,err})"
+	fi
 }
 
 # stored NAME: unpacks a trace of selftests/trace/stored/ anew, and prints where it is

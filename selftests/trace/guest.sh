@@ -15,28 +15,13 @@ set -u
 . selftests/trace/checks.sh
 
 kernel=$1 traces=${2:-$TMPDIR/traces}
-added=(--add build/selftests/guest/trace-scene)
-for file in scenes.sh set.json full.json; do
-	added+=(--add "selftests/trace/$file")
-done
 if [[ $kernel == 6.1 ]]; then
 	tracer=lttng scenes=(events by_hand ust intruder lost)
-	added+=(--add build/lttng-6.1/root/usr:/usr --add build/lttng-6.1/root/lib:/lib)
 else
 	tracer=ftrace scenes=(events run edf intruder late stall lost killed)
 fi
 
-check "the guest records ${scenes[*]}" selftests/vm/run --kernel "$kernel" "${added[@]}" \
-	--out "$traces" -- sh scenes.sh "${scenes[@]}"
-
-# ended SCENE STATUS
-ended() {
-	if [[ $(<"$traces/$1.status") == "$2" ]]; then
-		pass "$1 ends with status $2"
-	else
-		fail "$1 ends with status $2" "$(cat "$traces/$1".{status,out,err})"
-	fi
-}
+record_scenes "$kernel" $tracer "${scenes[@]}"
 
 # counts_agree SCENE STATUS: the scene printed the module's counters for its first three tasks
 counts_agree() {
@@ -75,6 +60,9 @@ reports "a SCHED_DEADLINE intruder breaks the promise, and is blamed" "$traces/i
 	 (.stolen_by[] | select(.name == "intruder") | .stolen_ns > 8e6 and .stolen_ns < 16e6)'
 run mgang trace report "$traces/intruder"
 like "and the text names it" "$out" 'everywhere got .* of its 34ms .*; intruder \(thread [0-9]+\) took'
+exports "and the export shows it" "$traces/intruder" '
+	(.groups.everywhere.promise[0] | .name == "promise broken" and .culprit == "intruder") and
+	any(.groups.CPUs | to_entries[]; (.key | endswith("stolen")) and any(.value[]; .name == "intruder"))'
 
 reports "lost events give no pass" "$traces/lost" 2 '.promise == "unknown" and .lost_events > 0'
 
@@ -109,6 +97,7 @@ else
 		'all(.tasks[]; .policy == "edf-us" and .promise == "kept") and
 		 [.tasks[] | .misses > 0] == [false, false, true] and
 		 (.tasks[2] | .least_supply_ns >= .wcet_ns)'
+	exports "its late jobs do not overlap in the export" "$traces/edf" '.groups.small.misses != null'
 	reports "tasks that are older than the trace are judged" "$traces/late" 0 \
 		'(.tasks | length) == 3 and all(.tasks[]; .promise == "kept" and .jobs > 0)'
 	like "the recorder warns of lost events" "$(<"$traces/lost.err")" 'events were lost'

@@ -3,8 +3,8 @@
 #
 # usage: scenes.sh SCENE...
 #
-# The guest's half of guest.sh. Each scene leaves its trace in out/SCENE, and its
-# output and status beside it.
+# The guest's half of guest.sh and terms.sh. Each scene leaves its trace in out/SCENE,
+# and its output and status beside it.
 # shellcheck disable=SC2016,SC2317 # inner shells expand these; scenes are called by name
 
 record() {
@@ -26,6 +26,31 @@ scene_run() {
 scene_edf() {
 	record -- mgang run set.json --duration 100ms --hogs --json --policy edf-us --cpus 0-3 \
 		--demand small=300%
+}
+
+scene_robot() {
+	record -- mgang run robot.json --duration 200ms --hogs --json
+}
+
+scene_gangs() {
+	record -- mgang run gangs.json --duration 100ms --hogs --json
+}
+
+scene_deadline() {
+	record -- mgang run deadline.json --duration 60ms --hogs --json
+}
+
+# The first task is older than the trace, and keeps the domain. A fast one and then a slow
+# one have its spare CPU.
+scene_passing() {
+	mgang exec --cpus 1-2 --name first --wcet 16ms --period 20ms -- sleep 10 &
+	until_admitted
+	record -- sh -c 'mgang exec --name fast --wcet 500us --period 1ms -- sleep 0.02
+		mgang exec --name slow --wcet 10ms --period 20ms -- sleep 0.05'
+	passed=$?
+	kill $!
+	wait
+	return $passed
 }
 
 # SCHED_DEADLINE threads take no affinity, so the domain has every CPU.

@@ -242,7 +242,7 @@ TEST(no_window_spans_a_change_of_terms)
 	EXPECT_EQ(1, trace->nr_tasks);
 	EXPECT_EQ(PROMISE_KEPT, analysis_promise(trace));
 	EXPECT_EQ(420, task->worst.supply);
-	EXPECT_EQ(400, task->worst.wcet);
+	EXPECT_EQ(400, task->worst.terms.wcet);
 }
 
 TEST(a_state_that_is_told_again_changes_nothing)
@@ -322,6 +322,100 @@ TEST(an_overrun_does_not_break_the_promise)
 	EXPECT_EQ(1900, task->response.max);
 }
 
+/* As begin(), for a sequential or a rigid task that is due its @wcet within @deadline. */
+static void begin_with(__u32 policy, __u64 wcet, __u64 deadline, __u64 width)
+{
+	begin_domain(policy);
+	feed(EVENT_ADMIT, .time = 2, .task = TASK, .wcet = wcet, .period = 1000, .start = 1000,
+	     .relative_deadline = deadline, .width = width);
+	feed(EVENT_JOIN, .time = 3, .task = TASK, .tid = MEMBER);
+}
+
+/* Each period holds 400, but an interval of 700 that starts as a slot ends holds one slot. */
+TEST(c_is_due_in_every_interval_of_the_deadline)
+{
+	for (__u64 wcet = 200; wcet <= 201; wcet++) {
+		begin_with(MGANG_POLICY_PINNED, wcet, 700, 0);
+		slots(1000, 5000, 200);
+		EXPECT_EQ(200, end(5000)->worst.supply);
+		EXPECT_EQ(wcet == 200 ? PROMISE_KEPT : PROMISE_BROKEN, analysis_promise(trace));
+	}
+}
+
+TEST(a_job_is_owed_c_by_its_deadline_and_not_by_its_period)
+{
+	begin_with(MGANG_POLICY_EDF, 400, 500, 0);
+	feed(EVENT_RELEASE, .time = 1000, .task = TASK, .job = 1, .release = 1000,
+	     .deadline = 1500);
+	grant(1200, 0);
+	withdraw(1600, 0);
+	job(EVENT_COMPLETE, 1600, 1, 1000);
+	EXPECT_EQ(300, end(3000)->worst.supply);
+	EXPECT_EQ(PROMISE_BROKEN, analysis_promise(trace));
+}
+
+TEST(a_rigid_task_is_credited_only_at_full_width)
+{
+	for (__u64 wcet = 340; wcet <= 341; wcet++) {
+		begin_with(MGANG_POLICY_PINNED, wcet, 1000, 2);
+		for (__u64 frame = 1000; frame < 5000; frame += 500) {
+			grant(frame, 0);
+			grant(frame + 10, 1);
+			withdraw(frame + 180, 0);
+			withdraw(frame + 300, 1);
+		}
+		EXPECT_EQ(340, end(5000)->worst.supply);
+		EXPECT_EQ(wcet == 340 ? PROMISE_KEPT : PROMISE_BROKEN, analysis_promise(trace));
+	}
+}
+
+static void cluster(__u64 time, __u64 id, __u64 quantum, __u32 first, __u32 count)
+{
+	__u32 *cpus = xcalloc(count + 1, sizeof(*cpus));
+
+	for (__u32 i = 0; i < count; i++)
+		cpus[i] = first + i;
+	feed(EVENT_CLUSTER, .time = time, .cluster = id, .quantum = quantum, .list = cpus,
+	     .nr_list = count);
+}
+
+TEST(a_cpu_passes_between_clusters_whichever_tells_first)
+{
+	for (int taker_first = 0; taker_first <= 1; taker_first++) {
+		begin_domain(MGANG_POLICY_PINNED);
+		cluster(10, 1, 500, 0, 2);
+		cluster(10, 2, 100, 2, 1);
+		if (taker_first)
+			cluster(20, 2, 100, 1, 2);
+		cluster(20, 1, 500, 0, 1);
+		if (!taker_first)
+			cluster(20, 2, 100, 1, 2);
+		/* The first ends, and its id goes to a third. */
+		cluster(30, 1, 500, 0, 0);
+		cluster(40, 1, 250, 0, 1);
+		analysis_finish(trace);
+
+		ASSERT_EQ(3, trace->nr_clusters);
+		EXPECT_STREQ("0-1", cpu_list_string(&trace->clusters[0]->all_cpus));
+		EXPECT_STREQ("1-2", cpu_list_string(&trace->clusters[1]->all_cpus));
+		EXPECT_EQ(250, trace->cpus[0]->cluster->quantum);
+		EXPECT_EQ(100, trace->cpus[1]->cluster->quantum);
+	}
+}
+
+/* A frame of the domain's quantum, 500, would outlast the trace. */
+TEST(a_late_tracer_waits_one_frame_of_the_tasks_own_cluster)
+{
+	begin_domain(MGANG_POLICY_PINNED);
+	cluster(90, 2, 50, 0, 1);
+	feed(EVENT_ADMIT, .time = 100, .task = TASK, .wcet = 100, .period = 100, .cluster = 2,
+	     .quantum = 50);
+	grant(120, 0);
+	EXPECT_EQ(150, end(300)->worst.start);
+	EXPECT_EQ(2, trace->tasks[0]->cluster->id);
+	EXPECT_EQ(PROMISE_KEPT, analysis_promise(trace));
+}
+
 TEST(a_fallback_breaks_the_promise)
 {
 	begin(MGANG_POLICY_PINNED, 1);
@@ -366,6 +460,7 @@ TEST(the_largest_terms_are_exact)
 
 /* A machine that is small enough to be looked at anew in every nanosecond. */
 struct machine {
+	int rigid_width;
 	bool owned[CPUS];
 	bool runnable[NR_THREADS], member[NR_THREADS];
 	__u64 supply[TICKS + 1], stolen;
@@ -417,33 +512,42 @@ static void tick(struct machine *machine, __u64 time)
 		width += machine->owned[cpu] && !taken;
 		machine->stolen += machine->owned[cpu] && taken;
 	}
+	if (machine->rigid_width)
+		width = width >= machine->rigid_width;
 	machine->supply[time + 1] = machine->supply[time] + tenths[width];
 }
 
 TEST(random_histories_agree_with_brute_force)
 {
-	for (int seed = 0; seed < 300; seed++) {
+	for (int seed = 0; seed < 450; seed++) {
 		struct machine machine = { .member = { true } };
 		const struct traced_task *task;
-		__u64 least = ~0ULL, start;
+		__u64 least = ~0ULL, deadline = 1000, start;
 
 		srand48(seed);
-		begin(MGANG_POLICY_PINNED, 500);
+		if (seed < 300) {
+			begin(MGANG_POLICY_PINNED, 500);
+		} else {
+			deadline -= lrand48() % 500;
+			machine.rigid_width = 1 + seed % CPUS;
+			begin_with(MGANG_POLICY_PINNED, 500, deadline, machine.rigid_width);
+		}
 		for (__u64 time = 500; time < TICKS; time++) {
 			/* The busiest histories outgrow the queue that reorders events. */
 			while (lrand48() % (2 + seed % 60) == 0)
 				random_event(&machine, time);
 			tick(&machine, time);
 		}
-		for (start = 1000; start + 1000 <= TICKS; start++) {
-			__u64 supply = (machine.supply[start + 1000] - machine.supply[start]) / 10;
+		for (start = 1000; start + deadline <= TICKS; start++) {
+			__u64 supply =
+				(machine.supply[start + deadline] - machine.supply[start]) / 10;
 
 			least = min_u64(least, supply);
 		}
 		task = end(TICKS);
 		start = task->worst.start;
 		ASSERT_EQ(least, task->worst.supply);
-		ASSERT_EQ(least, (machine.supply[start + 1000] - machine.supply[start]) / 10);
+		ASSERT_EQ(least, (machine.supply[start + deadline] - machine.supply[start]) / 10);
 		ASSERT_EQ(machine.stolen, task->stolen);
 		ASSERT_EQ(least < 500, task->worst.broken);
 		analysis_free(trace);

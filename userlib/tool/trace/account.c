@@ -3,16 +3,19 @@
 #include "account.h"
 #include "plan/plan.h"
 
+/* A rigid task does no work on fewer CPUs than its width, and no more on more. */
 static __u32 rate(const struct traced_task *task)
 {
 	__u32 width = task->nr_owned - (task->nr_waiting ? task->nr_foreign : 0);
 
-	return width ? task->speedup[min_u64(width, task->nr_speedups) - 1] : 0;
+	if (!width || width < task->terms.width)
+		return 0;
+	return task->speedup[min_u64(task->terms.width ?: width, task->nr_speedups) - 1];
 }
 
 static struct thief culprit(const struct traced_task *task, __u64 end)
 {
-	const struct thief *thief = thieves_blame(&task->thieves, end / task->period);
+	const struct thief *thief = thieves_blame(&task->thieves, end / task->terms.deadline);
 
 	return thief ? *thief : (struct thief){};
 }
@@ -20,13 +23,14 @@ static struct thief culprit(const struct traced_task *task, __u64 end)
 static void judge(struct traced_task *task, __u64 supply, __u64 start, bool due, struct thief thief)
 {
 	struct worst_window *worst = &task->worst;
-	bool broken = due && supply < task->wcet;
+	bool broken = due && supply < task->terms.wcet;
 
 	if (worst->known && broken == worst->broken) {
 		/* C may have changed since, and then the share of it is what compares. */
-		if (task->wcet == worst->wcet ?
+		if (task->terms.wcet == worst->terms.wcet ?
 			    supply >= worst->supply :
-			    (double)supply / task->wcet >= (double)worst->supply / worst->wcet)
+			    (double)supply / task->terms.wcet >=
+				    (double)worst->supply / worst->terms.wcet)
 			return;
 	} else if (worst->broken) {
 		return;
@@ -36,8 +40,7 @@ static void judge(struct traced_task *task, __u64 supply, __u64 start, bool due,
 		.broken = broken,
 		.supply = supply,
 		.start = start,
-		.wcet = task->wcet,
-		.period = task->period,
+		.terms = task->terms,
 		.culprit = thief,
 	};
 }
@@ -48,9 +51,10 @@ static void charge(struct traced_task *task, const struct traced_cpu *cpu, const
 	struct observer *observer = task->observer;
 
 	task->stolen += end - start;
-	thieves_charge(&task->thieves, turn->tid, turn->name, end - start, now / task->period);
+	thieves_charge(&task->thieves, turn->tid, turn->name, end - start,
+		       now / task->terms.deadline);
 	if (observer && observer->theft)
-		observer->theft(observer, cpu, turn->name, start, end);
+		observer->theft(observer, cpu, turn, start, end);
 }
 
 static void charge_thieves(struct traced_task *task, __u64 time, __u64 now)
@@ -81,14 +85,14 @@ static void settle_until(struct traced_task *task, __u64 time, __u64 now)
 	if (mgang_plan_policy_is_table(task->policy) &&
 	    (window->measured != measured || window->least != least))
 		judge(task, window->least, window->least_start, true,
-		      culprit(task, window->least_start + task->period));
+		      culprit(task, window->least_start + task->terms.deadline));
 }
 
 void account_settle(struct traced_task *task, __u64 now)
 {
 	struct traced_job *job = &task->job;
 
-	/* A deadline is a period after the release, so the window then holds the job's supply. */
+	/* At a deadline the window reaches back to the release, and so holds the job's supply. */
 	if (task->active && job->number && job->release >= task->window.from &&
 	    task->settled < job->deadline && job->deadline <= now) {
 		settle_until(task, job->deadline, now);
@@ -116,8 +120,8 @@ void account_late_grant(struct traced_task *task, struct traced_cpu *cpu, __u64 
 	}
 
 	/* Windows that ended during the wait were judged without knowing its cause. */
-	if (worst->known && worst->start + worst->period > planned)
-		worst->culprit = culprit(task, worst->start + worst->period);
+	if (worst->known && worst->start + worst->terms.deadline > planned)
+		worst->culprit = culprit(task, worst->start + worst->terms.deadline);
 	if (task->job.measured && task->job.deadline > planned)
 		task->job_culprit = culprit(task, task->job.deadline);
 }
@@ -150,6 +154,17 @@ void account_close_terms(struct traced_task *task, __u64 now)
 		task->departure = now;
 	task->active = false;
 	window_free(&task->window);
+}
+
+const char *promise_name(enum promise promise)
+{
+	static const char *const names[] = {
+		[PROMISE_KEPT] = "kept",
+		[PROMISE_BROKEN] = "broken",
+		[PROMISE_UNKNOWN] = "unknown",
+	};
+
+	return names[promise];
 }
 
 enum promise task_promise(const struct traced_task *task)

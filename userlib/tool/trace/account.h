@@ -20,6 +20,7 @@ void account_close_job(struct traced_task *task);
 /* The promise under the task's present terms ends @now. */
 void account_close_terms(struct traced_task *task, __u64 now);
 
+const char *promise_name(enum promise promise);
 enum promise task_promise(const struct traced_task *task);
 
 #endif

@@ -71,13 +71,6 @@ void analysis_problem(struct analysis *analysis, const char *format, ...)
 	analysis->problems[analysis->nr_problems++] = text;
 }
 
-static void add_duration(struct durations *durations, __u64 ns)
-{
-	durations->min = durations->count++ ? min_u64(durations->min, ns) : ns;
-	durations->max = max_u64(durations->max, ns);
-	durations->sum += ns;
-}
-
 static struct traced_cpu *get_cpu(struct analysis *analysis, __u32 number)
 {
 	if (!analysis->cpus[number]) {
@@ -180,16 +173,15 @@ static void on_switch(struct analysis *analysis, const struct event *event)
 	struct traced_cpu *cpu = get_cpu(analysis, event->on_cpu);
 	struct traced_thread *prev = get_thread(analysis, event->prev_tid);
 	struct traced_thread *next = get_thread(analysis, event->tid);
-	struct turn *turn;
+	struct turn *turn = &cpu->turns[cpu->nr_turns % TURNS_KEPT];
 
 	/* It may have started another program since it arrived. */
 	if (prev)
-		memcpy(past_turn(cpu, 0)->name, event->prev_name, COMM_SIZE);
+		memcpy(turn->name, event->prev_name, COMM_SIZE);
 	if (next && next->cpu)
 		set_thread(analysis, next->cpu, NULL);
 	set_thread(analysis, cpu, next);
-	cpu->nr_turns++;
-	turn = past_turn(cpu, 0);
+	turn = &cpu->turns[++cpu->nr_turns % TURNS_KEPT];
 	*turn = (struct turn){ .start = analysis->now, .tid = event->tid };
 	snprintf(turn->name, COMM_SIZE, "%.*s", COMM_SIZE - 1, next ? event->name : "idle");
 	if (next)
@@ -215,6 +207,70 @@ static void on_domain(struct analysis *analysis, const struct event *event)
 	for (__u32 i = 0; i < event->nr_list; i++)
 		if (event->list[i] <= MAX_CPU_NUMBER)
 			get_cpu(analysis, event->list[i])->in_domain = true;
+}
+
+static struct traced_cluster *find_open_cluster(const struct analysis *analysis, __u64 id)
+{
+	for (size_t i = analysis->nr_clusters; i; i--)
+		if (analysis->clusters[i - 1]->id == id)
+			return analysis->clusters[i - 1]->cpus.nr ? analysis->clusters[i - 1] :
+								    NULL;
+	return NULL;
+}
+
+static struct traced_cluster *add_cluster(struct analysis *analysis, const struct event *event)
+{
+	struct traced_cluster *cluster = xcalloc(1, sizeof(*cluster));
+
+	cluster->id = event->cluster;
+	cluster->quantum = event->quantum;
+	analysis->clusters = xreallocarray(analysis->clusters, analysis->nr_clusters + 1,
+					   sizeof(struct traced_cluster *));
+	analysis->clusters[analysis->nr_clusters++] = cluster;
+	return cluster;
+}
+
+static void set_cluster(struct analysis *analysis, struct traced_cpu *cpu,
+			const struct traced_cluster *cluster)
+{
+	begin_change(analysis, cpu);
+	cpu->cluster = cluster;
+	end_change(cpu);
+}
+
+static void add_to_list(struct cpu_list *list, __u32 cpu)
+{
+	__u32 place;
+
+	if (cpu_list_has(list, cpu) || list->nr == ARRAY_SIZE(list->cpu))
+		return;
+	for (place = list->nr++; place && list->cpu[place - 1] > cpu; place--)
+		list->cpu[place] = list->cpu[place - 1];
+	list->cpu[place] = cpu;
+}
+
+/* Of two clusters that pass a CPU between them, either may tell of it first. */
+static void on_cluster(struct analysis *analysis, const struct event *event)
+{
+	struct traced_cluster *cluster = find_open_cluster(analysis, event->cluster);
+
+	if (!cluster && !event->nr_list)
+		return;
+	if (!cluster)
+		cluster = add_cluster(analysis, event);
+	while (cluster->cpus.nr) {
+		struct traced_cpu *cpu = analysis->cpus[cluster->cpus.cpu[--cluster->cpus.nr]];
+
+		if (cpu->cluster == cluster)
+			set_cluster(analysis, cpu, NULL);
+	}
+	for (__u32 i = 0; i < event->nr_list; i++) {
+		if (event->list[i] > MAX_CPU_NUMBER)
+			continue;
+		set_cluster(analysis, get_cpu(analysis, event->list[i]), cluster);
+		add_to_list(&cluster->cpus, event->list[i]);
+		add_to_list(&cluster->all_cpus, event->list[i]);
+	}
 }
 
 /* A task that cannot be judged unless the trace describes it later. */
@@ -257,15 +313,21 @@ static void on_admit(struct analysis *analysis, const struct event *event)
 	else
 		task = add_task(analysis, event->task);
 
+	task->quantum = event->quantum ?: analysis->quantum;
+	task->cluster = find_open_cluster(analysis, event->cluster);
 	/* The members and CPUs of a task that was running already are yet to be told. */
 	task->replayed = event->start < analysis->first_time ||
-			 event->start + analysis->quantum < analysis->now ||
+			 event->start + task->quantum < analysis->now ||
 			 analysis->now < analysis->complete_from;
 	if (task->replayed)
-		from += analysis->quantum;
+		from += task->quantum;
 	memcpy(task->name, event->name, sizeof(task->name));
-	task->wcet = event->wcet;
-	task->period = event->period;
+	task->terms = (struct traced_terms){
+		.wcet = event->wcet,
+		.period = event->period,
+		.deadline = event->relative_deadline ?: event->period,
+		.width = event->width,
+	};
 	task->start = event->start;
 	task->policy = analysis->policy;
 	task->nr_speedups = event->nr_list ?: 1;
@@ -274,7 +336,7 @@ static void on_admit(struct analysis *analysis, const struct event *event)
 	       task->nr_speedups * sizeof(__u32));
 	task->settled = analysis->now;
 	task->active = true;
-	window_init(&task->window, from, task->period);
+	window_init(&task->window, from, task->terms.deadline);
 	if (!analysis->first_promise)
 		analysis->first_promise = from;
 }
@@ -351,6 +413,8 @@ static void on_task_event(struct analysis *analysis, const struct event *event)
 		note_stranger(analysis, event->task);
 		return;
 	}
+	if (task->observer && task->observer->event)
+		task->observer->event(task->observer, task, event);
 
 	switch (event->type) {
 	case EVENT_END:
@@ -399,6 +463,9 @@ static void on_event(struct analysis *analysis, const struct event *event)
 		break;
 	case EVENT_DOMAIN:
 		on_domain(analysis, event);
+		break;
+	case EVENT_CLUSTER:
+		on_cluster(analysis, event);
 		break;
 	case EVENT_ADMIT:
 		on_admit(analysis, event);
@@ -511,6 +578,9 @@ void analysis_free(struct analysis *analysis)
 		free(analysis->cpus[i]);
 	for (size_t i = 0; i < analysis->nr_problems; i++)
 		free(analysis->problems[i]);
+	for (size_t i = 0; i < analysis->nr_clusters; i++)
+		free(analysis->clusters[i]);
+	free(analysis->clusters);
 	tdestroy(analysis->tasks_by_id, free_task);
 	tdestroy(analysis->threads_by_tid, free);
 	tdestroy(analysis->strangers, free);

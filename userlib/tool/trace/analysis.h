@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
 /*
  * Checks a stream of events against the promise, in one pass. It keeps the tasks,
- * the live threads and one period of each task's history, and none of the events.
+ * the live threads and one window of each task's history, and none of the events.
  */
 #ifndef MGANG_TRACE_ANALYSIS_H
 #define MGANG_TRACE_ANALYSIS_H
@@ -34,6 +34,8 @@ struct analysis {
 
 	struct traced_task **tasks;
 	size_t nr_tasks;
+	struct traced_cluster **clusters;
+	size_t nr_clusters;
 	struct traced_cpu *cpus[CPU_NUMBERS];
 	void *tasks_by_id, *threads_by_tid, *strangers;
 	struct reorder queue;

@@ -12,6 +12,7 @@
 #define THREAD(prefix, member) \
 	{ prefix "pid", FIELD_NUMBER, AT(member), SIZE(member), prefix "tid" }
 #define NAME(field, member) { field, FIELD_NAME, AT(member), SIZE(member), NULL }
+#define OPTIONAL(field, member) { field, FIELD_NUMBER, AT(member), SIZE(member), NULL, true }
 #define LIST(field) { field, FIELD_LIST, 0, 0, NULL }
 #define JOB_FIELDS { NUMBER(task), NUMBER(job), TIME(release), TIME(deadline), TIME(actual) }
 
@@ -25,7 +26,9 @@ const struct event_format event_formats[NR_EVENT_TYPES] = {
 		{ TIME(quantum), TIME(overhead), NUMBER(policy), LIST("cpus") } },
 	[EVENT_ADMIT] = { "mgang", "mgang_admit",
 		{ NUMBER(task), TIME(wcet), TIME(period), TIME(start), NAME("name", name),
-		  LIST("speedup") } },
+		  LIST("speedup"), OPTIONAL("deadline_ns", relative_deadline),
+		  OPTIONAL("width", width), OPTIONAL("cluster", cluster),
+		  OPTIONAL("quantum_ns", quantum) } },
 	[EVENT_REFUSE] = { "mgang", "mgang_refuse", {} },
 	[EVENT_END] = { "mgang", "mgang_end", { NUMBER(task), NUMBER(reason) } },
 	[EVENT_TABLE] = { "mgang", "mgang_table", {} },
@@ -41,6 +44,8 @@ const struct event_format event_formats[NR_EVENT_TYPES] = {
 	[EVENT_LEAVE] = { "mgang", "mgang_leave", { NUMBER(task), NUMBER(tid) } },
 	[EVENT_TRESPASS] = { "mgang", "mgang_trespass", { NUMBER(task), NUMBER(tid) } },
 	[EVENT_FALLBACK] = { "mgang", "mgang_fallback", { NUMBER(cpu), TIME(stalled) } },
+	[EVENT_CLUSTER] = { "mgang", "mgang_cluster",
+		{ NUMBER(cluster), TIME(quantum), LIST("cpus") }, .optional = true },
 };
 
 /* clang-format on */

@@ -26,6 +26,7 @@ enum event_type {
 	EVENT_LEAVE,
 	EVENT_TRESPASS,
 	EVENT_FALLBACK,
+	EVENT_CLUSTER,
 	NR_EVENT_TYPES,
 };
 
@@ -42,12 +43,15 @@ enum event_type {
  * @prev_tid: the thread that is switched from
  * @prev_state: its state
  * @prev_name: its name
- * @quantum: of a domain
- * @overhead: likewise
+ * @overhead: of a domain
  * @policy: likewise
  * @wcet: C, in an admission
  * @period: T
- * @start: when those terms start
+ * @relative_deadline: D
+ * @width: of a rigid task, else 0
+ * @start: when those terms start, or a cluster has its CPUs
+ * @cluster: the id of a cluster, or of a task's
+ * @quantum: of a domain, a cluster or a task's cluster
  * @planned: when a grant or a withdrawal was due
  * @migrated: the grant is of another CPU than the task last had
  * @job: a job's number
@@ -55,7 +59,7 @@ enum event_type {
  * @deadline: its deadline
  * @stalled: for how long a dispatcher had stalled
  * @name: of a task, or of the thread that is switched to
- * @list: a domain's CPUs or a task's curve; allocated, and freed by the receiver
+ * @list: the CPUs of a domain or a cluster, or a task's curve; allocated, and freed by the receiver
  * @nr_list: length of @list
  */
 struct event {
@@ -73,10 +77,9 @@ struct event {
 			char prev_name[COMM_SIZE];
 		};
 		struct {
-			__u64 quantum, overhead, policy;
-		};
-		struct {
-			__u64 wcet, period, start;
+			__u64 overhead, policy;
+			__u64 wcet, period, relative_deadline, width;
+			__u64 start, cluster, quantum;
 		};
 		struct {
 			__u64 planned, migrated;
@@ -97,21 +100,27 @@ enum field_kind {
 	FIELD_LIST
 };
 
-/* @offset and @size place it in &struct event; @lttng_name is set where LTTng's differs. */
+/*
+ * @offset and @size place it in &struct event; @lttng_name is set where LTTng's differs.
+ * Stored traces may lack one that is @optional, which then reads as 0.
+ */
 struct event_field {
 	const char *name;
 	enum field_kind kind;
 	size_t offset, size;
 	const char *lttng_name;
+	bool optional;
 };
 
-#define MAX_EVENT_FIELDS 8
+#define MAX_EVENT_FIELDS 12
 
 /* @fields are those that the tool reads, and end at one without a name. */
 struct event_format {
 	const char *system;
 	const char *name;
 	struct event_field fields[MAX_EVENT_FIELDS];
+	/* No verdict rests on it, and stored traces may lack it. */
+	bool optional;
 };
 
 extern const struct event_format event_formats[NR_EVENT_TYPES];

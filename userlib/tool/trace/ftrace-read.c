@@ -65,22 +65,24 @@ static int load_format(struct reader *reader, const char *folder, enum event_typ
 	struct layout *layout = &reader->layouts[type];
 	char *text = read_text(folder, name);
 	struct tep_event *event = NULL;
+	int status = STATUS_OK;
 	bool whole;
 
+	layout->id = -1;
 	if (text)
 		tep_parse_format(reader->tep, &event, text, strlen(text), format->system);
 	whole = event && tep_find_common_field(event, "common_type");
 	for (int i = 0; whole && format->fields[i].name; i++) {
 		layout->fields[i] = tep_find_field(event, format->fields[i].name);
-		whole = layout->fields[i];
+		whole = layout->fields[i] || format->fields[i].optional;
 	}
 	if (whole)
 		layout->id = event->id;
-	else
-		complain("%s/events/%s is missing or damaged", folder, name);
+	else if (text || !format->optional)
+		status = fail(STATUS_BAD_INPUT, "%s/events/%s is missing or damaged", folder, name);
 	free(text);
 	free(name);
-	return whole ? STATUS_OK : STATUS_BAD_INPUT;
+	return status;
 }
 
 static int load_formats(struct reader *reader, const char *folder)
@@ -184,8 +186,9 @@ static bool read_event(struct reader *reader, struct stream *stream)
 
 	wanted = event_formats[event.type].fields;
 	for (int i = 0; wanted[i].name; i++) {
-		if (!read_field(reader, &wanted[i], reader->layouts[event.type].fields[i],
-				stream->data, size, &event)) {
+		const struct tep_format_field *field = reader->layouts[event.type].fields[i];
+
+		if (field && !read_field(reader, &wanted[i], field, stream->data, size, &event)) {
 			free(event.list);
 			return false;
 		}

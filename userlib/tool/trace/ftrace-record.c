@@ -69,9 +69,10 @@ static int enable_event(const struct event_format *event)
 {
 	char *format = xasprintf("events/%s/%s/format", event->system, event->name);
 	char *enable = xasprintf("events/%s/%s/enable", event->system, event->name);
-	int status = keep_file(format);
+	bool wanted = !event->optional || tracefs_file_exists(ftrace.instance, format);
+	int status = wanted ? keep_file(format) : STATUS_OK;
 
-	if (!status && tracefs_instance_file_write(ftrace.instance, enable, "1") < 0)
+	if (wanted && !status && tracefs_instance_file_write(ftrace.instance, enable, "1") < 0)
 		status = fail(STATUS_NOT_READY, "cannot enable %s: %s", event->name,
 			      strerror(errno));
 	free(enable);

@@ -58,6 +58,8 @@ static bool read_field(const struct event_field *wanted, const bt_field *field, 
 {
 	__u64 value;
 
+	if (!field)
+		return wanted->optional;
 	if (wanted->kind == FIELD_NUMBER && read_number(field, &value)) {
 		event_set_number(event, wanted, value);
 	} else if (wanted->kind == FIELD_NAME && is_a(field, BT_FIELD_CLASS_TYPE_STRING)) {
@@ -99,7 +101,7 @@ static void check_classes(struct reader *reader, const bt_stream *stream)
 		}
 	}
 	for (int type = 0; type < NR_EVENT_TYPES; type++)
-		if (times[type] != 1)
+		if (times[type] != 1 && !event_formats[type].optional)
 			analysis_problem(reader->analysis, "the event %s was %s",
 					 event_formats[type].name,
 					 times[type] ? "enabled twice" : "not enabled");

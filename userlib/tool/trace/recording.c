@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <fts.h>
+#include <libgen.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
@@ -10,7 +11,6 @@
 #include <sys/utsname.h>
 #include <unistd.h>
 
-#include "base/outfile.h"
 #include "base/output.h"
 #include "recording.h"
 
@@ -151,6 +151,46 @@ int recording_write_manifest(const struct recording *recording, bool finished)
 	json_object_put(manifest);
 	free(path);
 	return status;
+}
+
+/* Beside the manifest is the one place in a trace's folder where no reader looks. */
+static bool would_spoil(const char *folder, const char *file)
+{
+	char *manifest = xasprintf("%s/" MANIFEST, folder);
+	size_t length = strlen(folder);
+	bool spoils = !strncmp(file, folder, length) && file[length] == '/' &&
+		      (strchr(file + length + 1, '/') || !strcmp(file, manifest) ||
+		       access(manifest, F_OK));
+
+	free(manifest);
+	return spoils;
+}
+
+/* As realpath(), but the file itself need not exist. */
+static char *resolve(const char *path)
+{
+	char *copy = xstrdup(path), *parent = realpath(dirname(copy), NULL);
+	char *resolved = realpath(path, NULL);
+	const char *slash = strrchr(path, '/');
+
+	if (!resolved && parent)
+		resolved = xasprintf("%s/%s", parent, slash ? slash + 1 : path);
+	free(parent);
+	free(copy);
+	return resolved;
+}
+
+int recording_open_output(const char *path, const char *output, struct outfile *out)
+{
+	char *folder = realpath(path, NULL), *file = strcmp(output, "-") ? resolve(output) : NULL;
+	bool spoils = folder && file && would_spoil(folder, file);
+
+	free(file);
+	free(folder);
+	if (spoils)
+		return fail(STATUS_BAD_INPUT, "cannot write %s among the files of the trace %s",
+			    output, path);
+	return outfile_open(out, output);
 }
 
 static struct json_object *member(struct json_object *object, const char *key, enum json_type type)

@@ -4,8 +4,9 @@
 #define MGANG_TRACE_RECORDING_H
 
 #include "analysis.h"
+#include "base/outfile.h"
 
-/* Raised only when a reader of the last format would misread the new one. */
+/* Of the folder and its manifest. Events describe their own fields, and may gain more. */
 #define RECORDING_FORMAT 1
 #define MANIFEST "recording.json"
 #define DEFAULT_TRACE "mgang-trace"
@@ -36,6 +37,9 @@ struct recording {
 int recording_write_manifest(const struct recording *recording, bool finished);
 /* Removes all that is in the folder. */
 void recording_clear(const struct recording *recording);
+
+/* Opens @output for what is made of the trace at @path, unless that would spoil the trace. */
+int recording_open_output(const char *path, const char *output, struct outfile *out);
 
 /* Raises the limit on open files, which is too low for the largest machines. */
 void allow_file_per_cpu(void);

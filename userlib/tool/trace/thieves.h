@@ -13,8 +13,8 @@
  * @name: its name when it last did so
  * @tid: 0 for an idle CPU
  * @stolen: all the time that it took
- * @era: the last of the task's periods in which it took any, counted from time 0
- * @recent: what it took in that period, and in the one before
+ * @era: the last of the task's windows, laid end to end from time 0, in which it took any
+ * @recent: what it took in that window, and in the one before
  */
 struct thief {
 	char name[COMM_SIZE];

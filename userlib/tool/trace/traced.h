@@ -5,6 +5,7 @@
 
 #include <sys/queue.h>
 
+#include "base/cpus.h"
 #include "thieves.h"
 #include "window.h"
 
@@ -14,11 +15,18 @@ struct durations {
 	__u64 count, sum, min, max;
 };
 
+static inline void add_duration(struct durations *durations, __u64 ns)
+{
+	durations->min = durations->count++ ? min_u64(durations->min, ns) : ns;
+	durations->max = max_u64(durations->max, ns);
+	durations->sum += ns;
+}
+
 /**
  * struct traced_job - a job
  * @number: from 1; 0 if there is no job
  * @release: its nominal release
- * @deadline: a period later
+ * @deadline: D later
  * @completion: 0 if the trace does not show it complete
  * @supply: the work that its task could do from @release to @deadline
  * @measured: the trace shows all of that time, so that @supply is known
@@ -32,19 +40,38 @@ struct traced_job {
 };
 
 /**
+ * struct traced_terms - what a task was admitted with
+ * @wcet: C
+ * @period: T
+ * @deadline: D, the length of the windows in which C is due
+ * @width: the CPUs that a rigid task needs at once, or 0
+ */
+struct traced_terms {
+	__u64 wcet, period, deadline;
+	__u32 width;
+};
+
+/**
  * struct worst_window - where a task got least
  * @known: the trace holds a whole window of the task; otherwise the rest mean nothing
  * @broken: it got less than it was due
  * @supply: the work that it could do in the window
  * @start: the start of the window
- * @wcet: C at that time
- * @period: T at that time, the length of the window
+ * @terms: those of that time
  * @culprit: who took most around then, if its time is not 0
  */
 struct worst_window {
 	bool known, broken;
-	__u64 supply, start, wcet, period;
+	__u64 supply, start;
+	struct traced_terms terms;
 	struct thief culprit;
+};
+
+/* Once it has ended, the module may give its @id to another. */
+struct traced_cluster {
+	__u64 id, quantum;
+	/* Its CPUs now, and all that it has had. */
+	struct cpu_list cpus, all_cpus;
 };
 
 struct traced_task {
@@ -56,7 +83,10 @@ struct traced_task {
 	/* When the trace first and last shows it admitted. */
 	__u64 arrival, departure;
 	/* Its latest terms, and the promise that it has under them while @active. */
-	__u64 wcet, period, start;
+	struct traced_terms terms;
+	__u64 start, quantum;
+	/* NULL if the trace does not describe it. */
+	const struct traced_cluster *cluster;
 	__u32 *speedup;
 	__u32 nr_speedups;
 	__u32 policy;
@@ -106,6 +136,7 @@ struct traced_cpu {
 	bool in_domain, granted;
 	/* The state since @since. @thread is NULL while idle, and until @switched. */
 	__u64 since;
+	const struct traced_cluster *cluster;
 	struct traced_task *owner;
 	struct traced_thread *thread;
 	bool switched, foreign;
@@ -117,7 +148,7 @@ struct traced_cpu {
 };
 
 /* The turn that is @age turns before the present one. */
-static inline struct turn *past_turn(struct traced_cpu *cpu, size_t age)
+static inline const struct turn *past_turn(const struct traced_cpu *cpu, size_t age)
 {
 	return &cpu->turns[(cpu->nr_turns - age) % TURNS_KEPT];
 }
@@ -127,10 +158,13 @@ struct observer {
 	/* @cpu has been as it is from its @since until @end. */
 	void (*span)(struct observer *observer, const struct traced_cpu *cpu, __u64 end);
 	/* @thief took @cpu from a task, from @start to @end. */
-	void (*theft)(struct observer *observer, const struct traced_cpu *cpu, const char *thief,
-		      __u64 start, __u64 end);
+	void (*theft)(struct observer *observer, const struct traced_cpu *cpu,
+		      const struct turn *thief, __u64 start, __u64 end);
 	/* No more will be learnt of the task's job. */
 	void (*job)(struct observer *observer, const struct traced_task *task);
+	/* The module tells of @task or of one of its jobs. */
+	void (*event)(struct observer *observer, const struct traced_task *task,
+		      const struct event *event);
 };
 
 #endif

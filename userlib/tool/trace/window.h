@@ -14,7 +14,7 @@ struct rate_change {
 /**
  * struct window - the last @length of a supply that began at @from
  * @from: nothing before it counts
- * @length: the task's period
+ * @length: the task's deadline
  * @now: how far the supply is known
  * @sum: whole nanoseconds of work supplied within the window
  * @millionths: what @sum leaves over, so that nothing is ever rounded

@@ -14,6 +14,7 @@
 #define LANES_TOP 64
 #define LANE_GAP 4
 #define ROW_HEIGHT 30
+#define TEXT_HEIGHT 10
 #define ROWS_SHOWN 64
 #define PERIODS_SHOWN 2
 /* In a longer default span, slots would be too thin to see. */
@@ -40,6 +41,9 @@ struct stroke {
 struct lane {
 	double y;
 	struct stroke main, theft;
+	/* The last cluster that the picture has shown it in, and whether it is in that one still. */
+	const struct traced_cluster *cluster;
+	bool shown, in_cluster;
 };
 
 /* A task's jobs, and where its last marks were drawn. */
@@ -57,6 +61,7 @@ struct timeline {
 	struct row *rows;
 	size_t nr_rows;
 	double lane_height;
+	bool several_clusters;
 };
 
 static bool shows(const struct time_axis *axis, __u64 start, __u64 end)
@@ -101,6 +106,24 @@ static void extend(const struct timeline *timeline, const struct lane *lane, str
 	}
 }
 
+/* Marks where a CPU enters a cluster or leaves one. */
+static void follow_cluster(const struct timeline *timeline, struct lane *lane,
+			   const struct traced_cluster *cluster, double x)
+{
+	if (lane->shown && cluster != (lane->in_cluster ? lane->cluster : NULL)) {
+		char *tip = cluster ? xasprintf("enters cluster %llu, quantum %s", cluster->id,
+						duration_text(cluster->quantum).s) :
+				      xasprintf("leaves cluster %llu", lane->cluster->id);
+
+		svg_box(timeline->out, x - 2, lane->y - LANE_GAP, 4, LANE_GAP, COLOUR_INK,
+			"class=\"cluster\"", tip);
+		free(tip);
+	}
+	lane->shown = true;
+	lane->in_cluster = cluster;
+	lane->cluster = cluster ?: lane->cluster;
+}
+
 static void on_span(struct observer *observer, const struct traced_cpu *cpu, __u64 end)
 {
 	struct timeline *timeline = (struct timeline *)observer;
@@ -112,15 +135,19 @@ static void on_span(struct observer *observer, const struct traced_cpu *cpu, __u
 		.use = USE_LINUX,
 	};
 
-	if (!lane->y || stroke.left == stroke.right || (!cpu->owner && !cpu->thread))
+	if (!lane->y || stroke.left == stroke.right)
+		return;
+	if (timeline->several_clusters)
+		follow_cluster(timeline, lane, cpu->cluster, stroke.left);
+	if (!cpu->owner && !cpu->thread)
 		return;
 	if (cpu->owner)
 		stroke.use = cpu->foreign ? USE_OWNED : USE_RUN;
 	extend(timeline, lane, &lane->main, &stroke);
 }
 
-static void on_theft(struct observer *observer, const struct traced_cpu *cpu, const char *thief,
-		     __u64 start, __u64 end)
+static void on_theft(struct observer *observer, const struct traced_cpu *cpu,
+		     const struct turn *thief, __u64 start, __u64 end)
 {
 	struct timeline *timeline = (struct timeline *)observer;
 	struct lane *lane = &timeline->lanes[cpu->number];
@@ -131,9 +158,9 @@ static void on_theft(struct observer *observer, const struct traced_cpu *cpu, co
 	};
 
 	/* Hand-overs are paid for at admission, and would put a mark on every slot. */
-	if (!lane->y || stroke.left == stroke.right || thread_is_overhead(thief))
+	if (!lane->y || stroke.left == stroke.right || thread_is_overhead(thief->name))
 		return;
-	memcpy(stroke.thread, thief, COMM_SIZE);
+	memcpy(stroke.thread, thief->name, COMM_SIZE);
 	extend(timeline, lane, &lane->theft, &stroke);
 }
 
@@ -196,6 +223,15 @@ static void on_job(struct observer *observer, const struct traced_task *task)
 	}
 }
 
+static struct durations task_quanta(const struct analysis *analysis)
+{
+	struct durations quanta = {};
+
+	for (size_t i = 0; i < analysis->nr_tasks; i++)
+		add_duration(&quanta, analysis->tasks[i]->quantum);
+	return quanta;
+}
+
 /* Around the first broken promise, else the first miss, else from the first release on. */
 static void choose_span(struct time_axis *axis, const struct analysis *analysis, const __u64 *from,
 			const __u64 *length)
@@ -204,16 +240,16 @@ static void choose_span(struct time_axis *axis, const struct analysis *analysis,
 
 	for (size_t i = 0; i < analysis->nr_tasks; i++) {
 		const struct traced_task *task = analysis->tasks[i];
-		__u64 middle = task->worst.start + task->worst.period / 2;
+		__u64 middle = task->worst.start + task->worst.terms.deadline / 2;
 
-		period = max_u64(period, task->period);
+		period = max_u64(period, task->terms.period);
 		if (task->worst.broken && (!trouble || middle < trouble))
 			trouble = middle;
 	}
 	trouble = trouble ?: analysis->first_miss;
 
 	axis->origin = analysis->first_time;
-	axis->length = min_u64(PERIODS_SHOWN * period, FRAMES_SHOWN * analysis->quantum);
+	axis->length = min_u64(PERIODS_SHOWN * period, FRAMES_SHOWN * task_quanta(analysis).min);
 	/* A little more on both sides, so that no arrow stands on the edge. */
 	start = elapsed(axis->length / 50, start);
 	axis->length = length ? *length : axis->length + axis->length / 25;
@@ -267,6 +303,7 @@ static void draw_heading(FILE *out, const struct analysis *analysis, double heig
 		[PROMISE_BROKEN] = "The promise was broken",
 		[PROMISE_UNKNOWN] = "This trace cannot show whether the promise was kept",
 	};
+	struct durations quanta = task_quanta(analysis);
 	__u64 jobs = 0, misses = 0;
 
 	for (size_t i = 0; i < analysis->nr_tasks; i++) {
@@ -280,11 +317,30 @@ static void draw_heading(FILE *out, const struct analysis *analysis, double heig
 	else
 		svg_text(
 			out, SVG_MARGIN, 48, "",
-			"The whole trace: %s, %zu task%s, %llu job%s, %llu missed. Policy %s, quantum %s.",
+			"The whole trace: %s, %zu task%s, %llu job%s, %llu missed. Policy %s, quantum %s%s%s.",
 			rough_duration_text(analysis->now - analysis->first_time).s,
 			analysis->nr_tasks, plural(analysis->nr_tasks), jobs, plural(jobs), misses,
-			mgang_plan_policy_name(analysis->policy),
-			duration_text(analysis->quantum).s);
+			mgang_plan_policy_name(analysis->policy), duration_text(quanta.min).s,
+			quanta.min < quanta.max ? " to " : "",
+			quanta.min < quanta.max ? duration_text(quanta.max).s : "");
+}
+
+static char *describe_task(const struct traced_task *task)
+{
+	if (!task->terms.width)
+		return xstrdup(task->name);
+	return xasprintf("%s, rigid on %u CPU%s", task->name, task->terms.width,
+			 plural(task->terms.width));
+}
+
+static void finish_lane(const struct timeline *timeline, const struct lane *lane)
+{
+	draw_stroke(timeline, lane, &lane->main);
+	draw_stroke(timeline, lane, &lane->theft);
+	if (lane->cluster && timeline->lane_height >= TEXT_HEIGHT)
+		svg_text(timeline->out, SVG_MARGIN / 2.0, lane->y + timeline->lane_height / 2 + 4,
+			 "class=\"quantum\" font-size=\"11\" fill=\"#666\"", "Q %s",
+			 rough_duration_text(lane->cluster->quantum).s);
 }
 
 static void draw_labels(const struct timeline *timeline, const struct analysis *analysis)
@@ -300,13 +356,15 @@ static void draw_labels(const struct timeline *timeline, const struct analysis *
 	}
 	for (size_t i = 0; i < timeline->nr_rows; i++) {
 		double y = timeline->rows[i].y + ROW_HEIGHT - LANE_GAP;
+		char *tip;
 
 		if (!timeline->rows[i].y)
 			continue;
 		svg_text(out, LANES_LEFT - 26, y - 2, "text-anchor=\"end\"", "%s",
 			 short_name(analysis->tasks[i]->name, LABEL_COLUMNS - 1).s);
-		svg_box(out, LANES_LEFT - 20, y - 12, 12, 12, task_colour(i).s, "",
-			analysis->tasks[i]->name);
+		tip = describe_task(analysis->tasks[i]);
+		svg_box(out, LANES_LEFT - 20, y - 12, 12, 12, task_colour(i).s, "", tip);
+		free(tip);
 		svg_line(out, LANES_LEFT, y, LANES_RIGHT, y, "stroke=\"#ddd\"");
 	}
 }
@@ -355,10 +413,8 @@ static int draw(struct timeline *timeline, const struct analysis *survey, const 
 	svg_time_axis(out, &timeline->axis, LANES_TOP, bottom + LANE_GAP);
 	draw_labels(timeline, survey);
 	status = recording_analyse(path, analysis);
-	for (size_t i = 0; i < CPU_NUMBERS; i++) {
-		draw_stroke(timeline, &timeline->lanes[i], &timeline->lanes[i].main);
-		draw_stroke(timeline, &timeline->lanes[i], &timeline->lanes[i].theft);
-	}
+	for (size_t i = 0; i < CPU_NUMBERS; i++)
+		finish_lane(timeline, &timeline->lanes[i]);
 	if (left_out)
 		svg_text(out, SVG_MARGIN, key - 6, "", "%zu more task%s", left_out,
 			 plural(left_out));
@@ -389,6 +445,7 @@ int plot_trace(FILE *out, const char *path, const __u64 *from, const __u64 *leng
 		status = fail(STATUS_BAD_INPUT, "--from: the trace ends after %s",
 			      duration_text(whole).s);
 	if (!status) {
+		timeline.several_clusters = survey->nr_clusters > 1;
 		choose_span(&timeline.axis, survey, from, length);
 		status = draw(&timeline, survey, path);
 	}

@@ -4,7 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/outfile.h"
 #include "base/output.h"
 #include "base/units.h"
 #include "plan/plan.h"
@@ -21,12 +20,6 @@ static const char usage[] =
 	"  --csv FILE  also write a row for each job; - for nothing but those, as output\n"
 	"  --json      print the report as JSON\n\n"
 	"Exit status: 0 the promise was kept; 1 it was broken; 2 the trace can prove neither.";
-
-static const char *const promise_names[] = {
-	[PROMISE_KEPT] = "kept",
-	[PROMISE_BROKEN] = "broken",
-	[PROMISE_UNKNOWN] = "unknown",
-};
 
 struct csv {
 	struct observer observer;
@@ -62,7 +55,7 @@ static void csv_row(struct observer *observer, const struct traced_task *task)
 	csv_number(out, job->completion, job->completion);
 	csv_number(out, job->completion, elapsed(job->release, job->completion));
 	csv_number(out, job->measured, job->supply);
-	fprintf(out, ",%llu,%d,%d\n", task->wcet, job->missed, job->overran);
+	fprintf(out, ",%llu,%d,%d\n", task->terms.wcet, job->missed, job->overran);
 }
 
 static __u64 mean(const struct durations *durations)
@@ -87,13 +80,19 @@ static void put_thief(struct json_object *object, const struct thief *thief)
 
 static const char *promise_to(const struct analysis *analysis, const struct traced_task *task)
 {
-	return promise_names[analysis->nr_problems ? PROMISE_UNKNOWN : task_promise(task)];
+	return promise_name(analysis->nr_problems ? PROMISE_UNKNOWN : task_promise(task));
+}
+
+static const struct traced_terms *terms_shown(const struct traced_task *task)
+{
+	return task->worst.known ? &task->worst.terms : &task->terms;
 }
 
 static void put_task(struct json_object *object, const struct analysis *analysis,
 		     const struct traced_task *task)
 {
 	const struct worst_window *worst = &task->worst;
+	const struct traced_terms *terms = terms_shown(task);
 	const struct durations *response = &task->response, *lateness = &task->lateness;
 	struct json_object *thieves;
 
@@ -101,8 +100,12 @@ static void put_task(struct json_object *object, const struct analysis *analysis
 	put_u64(object, "id", task->id);
 	put_string(object, "policy", mgang_plan_policy_name(task->policy));
 	put_string(object, "promise", promise_to(analysis, task));
-	put_u64(object, "wcet_ns", worst->known ? worst->wcet : task->wcet);
-	put_u64(object, "period_ns", worst->known ? worst->period : task->period);
+	put_u64(object, "wcet_ns", terms->wcet);
+	put_u64(object, "period_ns", terms->period);
+	put_u64(object, "deadline_ns", terms->deadline);
+	put_measured(object, "width", terms->width, terms->width);
+	put_measured(object, "cluster", task->cluster, task->cluster ? task->cluster->id : 0);
+	put_u64(object, "quantum_ns", task->quantum);
 	put_measured(object, "least_supply_ns", worst->known, worst->supply);
 	put_measured(object, "least_supply_start_ns", worst->known, worst->start);
 	if (worst->broken && worst->culprit.stolen)
@@ -139,7 +142,7 @@ static void report_json(const struct analysis *analysis)
 {
 	struct json_object *document = put_object(NULL, NULL), *list;
 
-	put_string(document, "promise", promise_names[analysis_promise(analysis)]);
+	put_string(document, "promise", promise_name(analysis_promise(analysis)));
 	list = put_array(document, "problems");
 	for (size_t i = 0; i < analysis->nr_problems; i++)
 		put_string(list, NULL, analysis->problems[i]);
@@ -151,6 +154,14 @@ static void report_json(const struct analysis *analysis)
 	put_u64(document, "refusals", analysis->refusals);
 	put_u64(document, "tables", analysis->tables);
 	put_u64(document, "fallbacks", analysis->fallbacks);
+	list = put_array(document, "clusters");
+	for (size_t i = 0; i < analysis->nr_clusters; i++) {
+		struct json_object *cluster = put_object(list, NULL);
+
+		put_u64(cluster, "id", analysis->clusters[i]->id);
+		put_u64(cluster, "quantum_ns", analysis->clusters[i]->quantum);
+		put_cpus(cluster, "cpus", &analysis->clusters[i]->all_cpus);
+	}
 	list = put_array(document, "tasks");
 	for (size_t i = 0; i < analysis->nr_tasks; i++)
 		put_task(put_object(list, NULL), analysis, analysis->tasks[i]);
@@ -162,22 +173,59 @@ static void duration_cell(struct columns *columns, bool known, __u64 ns)
 	cell(columns, "%s", known ? rough_duration_text(ns).s : "-");
 }
 
+static void print_clusters(const struct analysis *analysis)
+{
+	struct columns columns = { .align = "lrrl" };
+
+	headings(&columns, "TASK|CLUSTER|QUANTUM|ITS CPUS");
+	for (size_t i = 0; i < analysis->nr_tasks; i++) {
+		const struct traced_task *task = analysis->tasks[i];
+
+		if (!task->cluster)
+			continue;
+		cell(&columns, "%s", task->name);
+		cell(&columns, "%llu", task->cluster->id);
+		cell(&columns, "%s", duration_text(task->quantum).s);
+		cell(&columns, "%s", cpu_list_text(&task->cluster->all_cpus).s);
+	}
+	print_columns(&columns);
+}
+
 static void print_supply(const struct analysis *analysis)
 {
-	struct columns columns = { .align = "lrrrrl" };
+	bool deadlines = false, widths = false;
+	struct columns columns = {};
 
-	headings(&columns, "TASK|C|T|LEAST SUPPLY|OF C|PROMISE");
+	for (size_t i = 0; i < analysis->nr_tasks; i++) {
+		const struct traced_terms *terms = terms_shown(analysis->tasks[i]);
+
+		deadlines |= terms->deadline != terms->period;
+		widths |= terms->width > 0;
+	}
+	columns.align = deadlines && widths ? "lrrrrrrl" :
+			deadlines || widths ? "lrrrrrl" :
+					      "lrrrrl";
+	headings(&columns, deadlines ? "TASK|C|T|D" : "TASK|C|T");
+	headings(&columns,
+		 widths ? "WIDTH|LEAST SUPPLY|OF C|PROMISE" : "LEAST SUPPLY|OF C|PROMISE");
 	for (size_t i = 0; i < analysis->nr_tasks; i++) {
 		const struct traced_task *task = analysis->tasks[i];
 		const struct worst_window *worst = &task->worst;
+		const struct traced_terms *terms = terms_shown(task);
 
 		cell(&columns, "%s", task->name);
-		cell(&columns, "%s", duration_text(worst->known ? worst->wcet : task->wcet).s);
-		cell(&columns, "%s", duration_text(worst->known ? worst->period : task->period).s);
+		cell(&columns, "%s", duration_text(terms->wcet).s);
+		cell(&columns, "%s", duration_text(terms->period).s);
+		if (deadlines)
+			cell(&columns, "%s", duration_text(terms->deadline).s);
+		if (terms->width)
+			cell(&columns, "%u", terms->width);
+		else if (widths)
+			cell(&columns, "-");
 		duration_cell(&columns, worst->known, worst->supply);
 		/* Rounded down, so that a task that came short never shows 100%. */
 		if (worst->known)
-			cell(&columns, "%.1f%%", floor(1000.0 * worst->supply / worst->wcet) / 10);
+			cell(&columns, "%.1f%%", floor(1000.0 * worst->supply / terms->wcet) / 10);
 		else
 			cell(&columns, "-");
 		cell(&columns, "%s", promise_to(analysis, task));
@@ -187,7 +235,8 @@ static void print_supply(const struct analysis *analysis)
 	for (size_t i = 0; i < analysis->nr_tasks; i++) {
 		const struct traced_task *task = analysis->tasks[i];
 
-		if (task_promise(task) == PROMISE_KEPT && task->worst.supply < task->worst.wcet) {
+		if (task_promise(task) == PROMISE_KEPT &&
+		    task->worst.supply < task->worst.terms.wcet) {
 			puts("A job that completes early gives its CPU back, and so gets less than C.");
 			break;
 		}
@@ -284,8 +333,8 @@ static void print_breach(const struct analysis *analysis, const struct traced_ta
 	const struct worst_window *worst = &task->worst;
 
 	printf("  %s got %s of its %s in the %s from %s on", safe_text(task->name).s,
-	       duration_text(worst->supply).s, duration_text(worst->wcet).s,
-	       duration_text(worst->period).s,
+	       duration_text(worst->supply).s, duration_text(worst->terms.wcet).s,
+	       duration_text(worst->terms.deadline).s,
 	       rough_duration_text(elapsed(analysis->first_time, worst->start)).s);
 	if (worst->culprit.stolen)
 		printf("; %s took most", safe_text(thief_text(&worst->culprit).s).s);
@@ -328,6 +377,10 @@ static void report_text(const struct analysis *analysis)
 	       rough_duration_text(elapsed(analysis->first_time, analysis->now)).s,
 	       analysis->tracer, analysis->refusals, plural(analysis->refusals), analysis->tables,
 	       plural(analysis->tables));
+	if (analysis->nr_clusters > 1) {
+		print_clusters(analysis);
+		putchar('\n');
+	}
 	for (size_t i = 0; analysis->nr_tasks && i < ARRAY_SIZE(tables); i++) {
 		tables[i](analysis);
 		putchar('\n');
@@ -339,7 +392,7 @@ static int report(const char *path, const char *csv_path, bool json)
 {
 	bool only_csv = csv_path && !strcmp(csv_path, "-");
 	struct csv csv = { .observer.job = csv_row };
-	int status = csv_path ? outfile_open(&csv.out, csv_path) : STATUS_OK;
+	int status = csv_path ? recording_open_output(path, csv_path, &csv.out) : STATUS_OK;
 	struct analysis *analysis;
 
 	if (status)

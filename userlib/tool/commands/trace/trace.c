@@ -6,11 +6,12 @@
 #include "base/tool.h"
 #include "trace.h"
 
-static int (*const actions[])(int, char **) = { trace_record, trace_report, trace_state };
+static int (*const actions[])(int, char **) = { trace_record, trace_report, trace_export,
+						trace_state };
 
 int cmd_trace(int argc, char **argv)
 {
-	static const char *const names[] = { "record", "report", "state", NULL };
+	static const char *const names[] = { "record", "report", "export", "state", NULL };
 	const char *meant;
 
 	if (argc < 2)
@@ -22,10 +23,12 @@ int cmd_trace(int argc, char **argv)
 	if (!strcmp(argv[1], "--help") || !strcmp(argv[1], "-h")) {
 		puts("Usage: mgang trace record [OPTION]... -- COMMAND [ARG]...\n"
 		     "       mgang trace report [OPTION]... [FOLDER]\n"
+		     "       mgang trace export [FOLDER] -o FILE\n"
 		     "       mgang trace state\n"
 		     "Record what really ran, and check that every task got its due.\n\n"
 		     "  record  Run a command under LTTng or ftrace\n"
 		     "  report  Check a trace against the promise\n"
+		     "  export  Write a trace as a file that Perfetto opens\n"
 		     "  state   Describe the running tasks to a tracer that you started yourself\n\n"
 		     "Each takes --help. \"mgang plot\" draws a trace.");
 		return STATUS_OK;

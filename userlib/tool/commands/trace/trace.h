@@ -5,6 +5,7 @@
 
 int trace_record(int argc, char **argv);
 int trace_report(int argc, char **argv);
+int trace_export(int argc, char **argv);
 int trace_state(int argc, char **argv);
 
 #endif
