@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* The ranges of domains and terms, and the errno of each refusal. */
+#include "curve.h"
 #include "policy.h"
 
 static int errno_of(enum mgang_reason reason)
@@ -12,6 +13,8 @@ static int errno_of(enum mgang_reason reason)
 	case MGANG_REASON_SHORT_PERIOD:
 		return -ERANGE;
 	case MGANG_REASON_NEEDS_JOBS:
+	case MGANG_REASON_NO_RIGID:
+	case MGANG_REASON_ISOLATION:
 		return -EOPNOTSUPP;
 	case MGANG_REASON_MISMATCH:
 		return -EBUSY;
@@ -36,14 +39,32 @@ int mgang_plan_refuse(struct mgang_refusal *why, enum mgang_reason reason, __u32
 	return errno_of(reason);
 }
 
+/* Only one point of a rigid task's curve counts, so the rest may have any shape. */
+static int check_rigid(const struct mgang_plan_task *task, struct mgang_refusal *why)
+{
+	if (!task->nr_speedups || task->nr_speedups > MGANG_MAX_SPEEDUPS)
+		return mgang_plan_refuse(why, MGANG_REASON_CURVE_LENGTH, 0);
+	if (task->width > MGANG_MAX_CPUS ||
+	    (task->width > task->nr_speedups &&
+	     (task->nr_speedups > 1 || task->speedup[0] != MGANG_UNIT)))
+		return mgang_plan_refuse(why, MGANG_REASON_WIDTH, 0);
+	if (!mgang_curve_speed(task, task->width))
+		return mgang_plan_refuse(why, MGANG_REASON_CURVE_FLAT, task->width);
+	return 0;
+}
+
 int mgang_plan_check_task(const struct mgang_plan_task *task, struct mgang_refusal *why)
 {
 	if (!task->wcet || task->wcet > MGANG_MAX_WCET_NS)
 		return mgang_plan_refuse(why, MGANG_REASON_WCET, 0);
 	if (task->period < MGANG_MIN_PERIOD_NS || task->period > MGANG_MAX_PERIOD_NS)
 		return mgang_plan_refuse(why, MGANG_REASON_PERIOD, 0);
+	if (task->deadline > task->period || mgang_plan_deadline(task) < MGANG_MIN_PERIOD_NS)
+		return mgang_plan_refuse(why, MGANG_REASON_DEADLINE, 0);
 	if (task->threads > MGANG_MAX_THREADS)
 		return mgang_plan_refuse(why, MGANG_REASON_THREADS, 0);
+	if (task->width)
+		return check_rigid(task, why);
 	return mgang_plan_check_curve(task->speedup, task->nr_speedups, why);
 }
 
@@ -63,4 +84,11 @@ int mgang_plan_check_frame(const struct mgang_plan_frame *frame, struct mgang_re
 	if (frame->overhead >= frame->quantum - frame->reserve)
 		return mgang_plan_refuse(why, MGANG_REASON_OVERHEAD, 0);
 	return 0;
+}
+
+int mgang_plan_check_rules(const struct mgang_plan_rules *rules, struct mgang_plan_frame *frame,
+			   struct mgang_refusal *why)
+{
+	*frame = mgang_plan_frame_of(rules, rules->quantum ? rules->quantum : MGANG_MAX_QUANTUM_NS);
+	return mgang_plan_check_frame(frame, why);
 }

@@ -36,7 +36,7 @@ static __u64 work_done(__u32 speedup, __u64 span, __u64 *millionths)
 
 bool mgang_curve_split(const struct mgang_plan_task *task, __u64 span, __u32 *k, __u64 *rest)
 {
-	__u32 low = 0, high = task->nr_speedups, step;
+	__u32 length = task->width ? 1 : task->nr_speedups, low = 0, high = length, step;
 	__u64 done = 0, millionths = 0, left, steps;
 
 	/* @low CPUs are too few throughout the search. */
@@ -44,7 +44,7 @@ bool mgang_curve_split(const struct mgang_plan_task *task, __u64 span, __u32 *k,
 		__u32 cpus = low + (high - low + 1) / 2;
 		__u64 fraction, work;
 
-		work = work_done(task->speedup[cpus - 1], span, &fraction);
+		work = work_done(mgang_curve_speed(task, mgang_max(cpus, task->width)), span, &fraction);
 		if (work >= task->wcet) {
 			high = cpus - 1;
 		} else {
@@ -53,11 +53,11 @@ bool mgang_curve_split(const struct mgang_plan_task *task, __u64 span, __u32 *k,
 			millionths = fraction;
 		}
 	}
-	if (low == task->nr_speedups)
+	if (low == length)
 		return false;
 
 	/* (wcet - done) / step, with a nanosecond borrowed for the fraction. */
-	step = mgang_curve_step(task, low + 1);
+	step = task->width ? mgang_curve_speed(task, task->width) : mgang_curve_step(task, low + 1);
 	left = task->wcet - done - 1;
 	steps = mgang_div(left, step);
 	left = (left - steps * step + 1) * MGANG_UNIT - millionths;

@@ -30,11 +30,11 @@ void mgang_layout_init(struct mgang_layout *layout, const struct mgang_plan_fram
 	layout->tasks = (void *)(layout->assignments + frame->nr_cpus);
 }
 
-static __u32 count_online(const struct mgang_plan_frame *frame, const struct mgang_plan_cpu *cpus)
+__u32 mgang_count_online(const struct mgang_plan_cpu *cpus, __u32 nr_cpus)
 {
 	__u32 online = 0, i;
 
-	for (i = 0; i < frame->nr_cpus; i++)
+	for (i = 0; i < nr_cpus; i++)
 		online += !cpus[i].offline;
 	return online;
 }
@@ -136,13 +136,13 @@ bool mgang_layout_fit(struct mgang_layout *layout)
 		layout->cpus_needed += layout->tasks[i]->wholes;
 		layout->booked_ppm += layout->tasks[i]->booked_ppm;
 	}
-	return layout->cpus_needed <= count_online(frame, layout->cpus);
+	return layout->cpus_needed <= mgang_count_online(layout->cpus, frame->nr_cpus);
 }
 
 __u64 mgang_layout_free_ppm(const struct mgang_plan_frame *frame,
 			    const struct mgang_plan_cpu *cpus, __u64 booked_ppm)
 {
-	__u64 time = count_online(frame, cpus) * mgang_frame_lane(frame);
+	__u64 time = mgang_count_online(cpus, frame->nr_cpus) * mgang_frame_lane(frame);
 	__u64 all = mgang_div(time * MGANG_UNIT, frame->quantum);
 
 	return all - mgang_min(all, booked_ppm);
@@ -192,6 +192,7 @@ static void close_queues(struct mgang_layout *layout, const struct mgang_policy_
 			queue++;
 		if (queue < nr_cpus && !cpu->offline && !cpu->last &&
 		    cpu->queue == MGANG_NO_QUEUE) {
+			cpu->cluster = layout->cluster;
 			cpu->queue = queue;
 			queue += policy->partitioned;
 		}
@@ -218,11 +219,6 @@ bool mgang_layout_next(struct mgang_layout *layout, struct mgang_plan_slot *slot
 	if (policy->priority)
 		close_queues(layout, policy);
 
-	for (i = 0; i < layout->frame->nr_cpus; i++)
-		if (layout->cpus[i].queue != MGANG_NO_QUEUE)
-			layout->cpus[i].cluster = 0;
-		else
-			layout->cpus[i].cluster = MGANG_NO_CLUSTER;
 	for (i = 0; i < layout->nr_tasks; i++) {
 		layout->tasks[i]->was = layout->tasks[i]->arc;
 		layout->tasks[i]->settled = true;

@@ -33,6 +33,16 @@ struct mgang_plan_cpu {
 	__u32 queue;
 };
 
+#define MGANG_SPARE_CPU \
+	((struct mgang_plan_cpu){ .cluster = MGANG_NO_CLUSTER, .queue = MGANG_NO_QUEUE })
+
+static inline bool mgang_cpu_is_open_to(const struct mgang_plan_cpu *cpu, __u32 cluster)
+{
+	return cpu->cluster == cluster || (cpu->cluster == MGANG_NO_CLUSTER && !cpu->offline);
+}
+
+__u32 mgang_count_online(const struct mgang_plan_cpu *cpus, __u32 nr_cpus);
+
 /* A slot while the table is built, in a list for each row of the table. */
 struct mgang_piece {
 	struct mgang_plan_task *task;

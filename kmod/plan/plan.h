@@ -122,7 +122,7 @@ struct mgang_plan_piece {
  * @start: from the start of the frame
  * @end: likewise
  * @nr_pieces: length of @pieces
- * @pieces: what a malleable task has besides, by time
+ * @pieces: what a malleable task has besides
  */
 struct mgang_plan_place {
 	__u64 cpus[MGANG_MAX_CPUS / 64];
@@ -277,6 +277,9 @@ int mgang_plan_check_curve(const __u32 *speedup, __u32 nr_speedups, struct mgang
 /* Checks the ranges of a task's terms, and its curve. */
 int mgang_plan_check_task(const struct mgang_plan_task *task, struct mgang_refusal *why);
 int mgang_plan_check_frame(const struct mgang_plan_frame *frame, struct mgang_refusal *why);
+/* Stores in @frame what the verdict rests on: the given quantum, or else the longest. */
+int mgang_plan_check_rules(const struct mgang_plan_rules *rules, struct mgang_plan_frame *frame,
+			   struct mgang_refusal *why);
 
 /* The frames of @quantum under @rules, unchecked. */
 struct mgang_plan_frame mgang_plan_frame_of(const struct mgang_plan_rules *rules, __u64 quantum);
@@ -295,7 +298,7 @@ void mgang_plan_choose_quantum(struct mgang_plan_frame *frame,
 			       const struct mgang_plan_reserve *reserve, __u64 longest,
 			       struct mgang_plan_task *tasks, __u32 nr_tasks);
 
-/* Fills in the outputs of a checked task, but for its place. */
+/* Fills in the outputs of a checked task, but for its cluster and place. */
 int mgang_plan_size_task(const struct mgang_plan_frame *frame, struct mgang_plan_task *task,
 			 struct mgang_refusal *why);
 

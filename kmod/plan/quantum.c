@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* The choice of a quantum, and the reserve that goes with it. */
+#include "quantum.h"
 #include "frame.h"
 #include "policy.h"
+#include "size.h"
 #include "tape.h"
 
 #define DEFAULT_RESERVE_PPM 70000
@@ -20,9 +22,9 @@ struct booking {
 };
 
 struct search {
-	struct mgang_plan_frame frame;
-	const struct mgang_plan_reserve *reserve;
-	struct mgang_plan_task *tasks;
+	const struct mgang_plan_rules *rules;
+	struct mgang_plan_task *const *tasks;
+	struct mgang_plan_task *array;
 	__u32 nr_tasks;
 	__u64 longest;
 	__u64 best_quantum;
@@ -49,9 +51,25 @@ void mgang_plan_set_reserve(struct mgang_plan_frame *frame,
 						    mgang_min(frame->overhead, quantum));
 }
 
-static bool book(struct search *search, struct booking *booked)
+struct mgang_plan_frame mgang_plan_frame_of(const struct mgang_plan_rules *rules, __u64 quantum)
 {
-	const struct mgang_plan_frame *frame = &search->frame;
+	struct mgang_plan_frame frame = {
+		.policy = rules->policy,
+		.nr_cpus = rules->nr_cpus,
+		.quantum = quantum,
+		.overhead = rules->overhead,
+		.straddles = rules->straddles,
+	};
+
+	mgang_plan_set_reserve(&frame, &rules->reserve);
+	return frame;
+}
+
+#define TASK(search, i) ((search)->tasks ? (search)->tasks[i] : &(search)->array[i])
+
+static bool book(struct search *search, const struct mgang_plan_frame *frame,
+		 struct booking *booked)
+{
 	bool table = mgang_plan_policy_is_table(frame->policy);
 	__u64 lane = mgang_frame_lane(frame), wholes = 0, parts = 0;
 	struct mgang_refusal why;
@@ -61,12 +79,14 @@ static bool book(struct search *search, struct booking *booked)
 		return false;
 
 	for (i = search->nr_tasks; i--;) {
-		struct mgang_plan_task *task = &search->tasks[i];
+		struct mgang_plan_task *task = TASK(search, i);
 
-		if (mgang_plan_size_task(frame, task, &why))
+		if (!mgang_size_by_frames(frame, task))
 			return false;
 		wholes += task->wholes;
-		if (table)
+		if (task->width)
+			parts += mgang_frame_time(frame, task);
+		else if (table)
 			parts = mgang_tape_lay(frame, task, parts);
 		else
 			parts += mgang_div_up(task->share, MGANG_UNIT);
@@ -88,13 +108,10 @@ static bool books_less(const struct booking *a, const struct booking *b)
 
 static void try_quantum(struct search *search, __u64 quantum)
 {
+	struct mgang_plan_frame frame = mgang_plan_frame_of(search->rules, quantum);
 	struct booking booked;
 
-	if (quantum > search->longest)
-		return;
-	search->frame.quantum = quantum;
-	mgang_plan_set_reserve(&search->frame, search->reserve);
-	if (!book(search, &booked))
+	if (quantum > search->longest || !book(search, &frame, &booked))
 		return;
 
 	if (!search->best_quantum || books_less(&booked, &search->best) ||
@@ -134,7 +151,7 @@ static __u64 next_period(const struct search *search, __u64 above)
 	__u32 i;
 
 	for (i = 0; i < search->nr_tasks; i++) {
-		__u64 period = search->tasks[i].period;
+		__u64 period = mgang_plan_deadline(TASK(search, i));
 
 		if (period > above && (!next || period < next))
 			next = period;
@@ -142,33 +159,46 @@ static __u64 next_period(const struct search *search, __u64 above)
 	return next;
 }
 
-void mgang_plan_choose_quantum(struct mgang_plan_frame *frame,
-			       const struct mgang_plan_reserve *reserve, __u64 longest,
-			       struct mgang_plan_task *tasks, __u32 nr_tasks)
+static __u64 choose(struct search search)
 {
-	struct search search = {
-		.frame = *frame,
-		.reserve = reserve,
-		.tasks = tasks,
-		.nr_tasks = nr_tasks,
-		.longest = mgang_min(longest, MGANG_MAX_QUANTUM_NS),
-	};
 	__u64 period = next_period(&search, 0), divisor = 0;
 	__u32 i;
 
+	search.longest = mgang_min(search.longest, MGANG_MAX_QUANTUM_NS);
 	if (period)
 		search.longest = mgang_min(search.longest, period);
 	search.longest = mgang_max(search.longest, MGANG_MIN_QUANTUM_NS);
 
-	for (i = 0; i < nr_tasks; i++)
-		divisor = common_divisor(tasks[i].period, divisor);
+	for (i = 0; i < search.nr_tasks; i++)
+		divisor = common_divisor(mgang_plan_deadline(TASK(&search, i)), divisor);
 	if (divisor && divisor != period)
 		try_fractions(&search, divisor);
 	for (i = 0; i < MAX_PERIODS && period; i++) {
 		try_fractions(&search, period);
 		period = next_period(&search, period);
 	}
+	return search.best_quantum ? search.best_quantum : search.longest;
+}
 
-	frame->quantum = search.best_quantum ? search.best_quantum : search.longest;
+__u64 mgang_choose_quantum(const struct mgang_plan_rules *rules, __u64 longest,
+			   struct mgang_plan_task *const *tasks, __u32 nr_tasks)
+{
+	return choose((struct search){
+		.rules = rules, .tasks = tasks, .nr_tasks = nr_tasks, .longest = longest });
+}
+
+void mgang_plan_choose_quantum(struct mgang_plan_frame *frame,
+			       const struct mgang_plan_reserve *reserve, __u64 longest,
+			       struct mgang_plan_task *tasks, __u32 nr_tasks)
+{
+	struct mgang_plan_rules rules = {
+		.policy = frame->policy,
+		.nr_cpus = frame->nr_cpus,
+		.reserve = *reserve,
+		.overhead = frame->overhead,
+	};
+
+	frame->quantum = choose((struct search){
+		.rules = &rules, .array = tasks, .nr_tasks = nr_tasks, .longest = longest });
 	mgang_plan_set_reserve(frame, reserve);
 }

@@ -2,6 +2,7 @@
 /* Cuts the tape into rows, and gives the rows and the wholes to CPUs. */
 #include "table.h"
 #include "frame.h"
+#include "place.h"
 
 struct builder {
 	struct mgang_layout *layout;
@@ -9,6 +10,7 @@ struct builder {
 	__u64 lane;
 	__u32 nr_cpus;
 	bool woven;
+	bool final;
 };
 
 static void link_pieces(struct mgang_piece *first, struct mgang_piece *second)
@@ -115,8 +117,9 @@ static void merge_overlaps(struct builder *builder)
 
 static bool is_free(const struct mgang_layout *layout, __u32 cpu)
 {
-	return !layout->cpus[cpu].offline && layout->cpus[cpu].queue == MGANG_NO_QUEUE &&
-	       !layout->assignments[cpu].row && !layout->assignments[cpu].whole;
+	return mgang_cpu_is_open_to(&layout->cpus[cpu], layout->cluster) &&
+	       layout->cpus[cpu].queue == MGANG_NO_QUEUE && !layout->assignments[cpu].row &&
+	       !layout->assignments[cpu].whole;
 }
 
 /* With no reserve, a whole CPU is free of overhead only if it stays put. */
@@ -191,24 +194,25 @@ static __u32 write_slots(struct builder *builder, struct mgang_plan_slot *slots)
 		};
 		struct mgang_piece *piece = layout->assignments[i].row;
 		struct mgang_plan_cpu *cpu = &layout->cpus[i];
-		bool unbroken = whole.task && !layout->frame->reserve;
 
+		if (!mgang_cpu_is_open_to(cpu, layout->cluster))
+			continue;
 		cpu->last = NULL;
 		cpu->whole = whole.task;
 		for (piece = cpu->whole ? &whole : piece; piece; piece = piece->next) {
-			__u64 trim = unbroken ? 0 : piece->task->trim;
+			struct mgang_plan_piece part = { i, piece->start, piece->end };
+			struct mgang_plan_slot slot;
 
 			cpu->last = piece->task;
-			if (piece->end - piece->start <= trim)
-				continue;
-			slots[count++] = (struct mgang_plan_slot){
-				.task = piece->task,
-				.cpu = i,
-				.start = piece->start,
-				.end = piece->end - trim,
-				.whole = cpu->whole,
-			};
+			if (mgang_slot_of(layout->frame, piece->task, part, &slot))
+				slots[count++] = slot;
+			if (builder->final && cpu->whole)
+				mgang_place_add_cpu(&piece->task->place, i);
+			else if (builder->final)
+				mgang_place_add_piece(&piece->task->place, part);
 		}
+		cpu->cluster = cpu->last || cpu->queue != MGANG_NO_QUEUE ? layout->cluster :
+									   MGANG_NO_CLUSTER;
 	}
 	return count;
 }
@@ -252,10 +256,12 @@ __u32 mgang_table_final(struct mgang_layout *layout, struct mgang_plan_slot *slo
 	__u64 woven_in = 0;
 	__u32 i;
 
+	builder.final = true;
 	for (i = 0; i < layout->nr_tasks; i++) {
 		struct mgang_plan_task *task = layout->tasks[i];
 		__u64 start = task->arc.start + woven_in;
 
+		mgang_place_reset(&task->place, 0, builder.lane);
 		task->unplaced = builder.woven ? 0 : task->wholes;
 		if (builder.woven)
 			woven_in += task->wholes * builder.lane;
