@@ -1,32 +1,23 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* mgang check: both verdicts on a task set, and its table. */
-#include <math.h>
 #include <stdlib.h>
 
 #include "base/units.h"
 #include "verdict/advice.h"
 #include "verdict/compare.h"
-#include "verdict/explain.h"
-#include "verdict/table.h"
+#include "verdict/costs.h"
+#include "verdict/reason.h"
 
 static const char usage[] =
 	"Usage: mgang check [--compare] [--json] FILE\n"
-	"Say whether a task set is feasible and would be admitted, and draw its table.\n"
+	"Say whether a task set is feasible and would be admitted, draw its table, and\n"
+	"give each task's worst response.\n"
 	"Needs neither root nor the module. FILE may be - for standard input.\n"
 	"\n"
 	"  --compare  also try every other policy\n"
 	"  --json     print one JSON document\n"
 	"\n"
 	"Exit status: 0 admitted, 1 refused, 2 bad input. See mgang-taskset(5) for FILE.";
-
-/* In CPUs. With the ideal load and what is left, they add up to all of the CPUs. */
-struct costs {
-	bool known;
-	double quantum;
-	double reserve;
-	double overhead;
-	double left;
-};
 
 struct check {
 	struct taskset set;
@@ -36,160 +27,155 @@ struct check {
 	struct table table;
 	struct advice advice;
 	char *reason;
-	bool sized; /* the verdict says what each task books */
 };
-
-/* What the tasks and the reserve take of the CPUs in @domain, or NAN. */
-static double taken(const struct check *check, const struct mgang_plan_domain *domain)
-{
-	double sum = (double)domain->nr_cpus * domain->reserve / domain->quantum;
-
-	for (__u32 i = 0; i < check->set.nr_tasks; i++) {
-		struct mgang_plan_task task = check->verdict.tasks[i];
-		struct mgang_refusal why;
-
-		if (mgang_plan_size_task(domain, &task, &why))
-			return NAN;
-		sum += (double)task.booked_ppm / MGANG_UNIT;
-	}
-	return sum;
-}
-
-/* The costs compound, so each is what it adds to those before it. */
-static void count_costs(struct check *check)
-{
-	struct mgang_plan_domain domain = check->verdict.domain;
-	double with_overhead = taken(check, &domain), with_reserve, with_quantum;
-
-	domain.overhead = 0;
-	with_reserve = taken(check, &domain);
-	domain.reserve = 0;
-	with_quantum = taken(check, &domain);
-
-	check->costs = (struct costs){
-		.known = !isnan(with_overhead + with_reserve + with_quantum),
-		.quantum = with_quantum - check->ideal.load,
-		.reserve = with_reserve - with_quantum,
-		.overhead = with_overhead - with_reserve,
-		.left = domain.nr_cpus - with_overhead,
-	};
-}
-
-static void fill_table(struct check *check)
-{
-	const struct verdict *verdict = &check->verdict;
-	struct table *table = &check->table;
-
-	table->cpus = &check->set.cpus;
-	table->quantum = verdict->domain.quantum;
-	table->reserve = verdict->domain.reserve;
-	table->by_jobs = !mgang_plan_policy_is_table(check->set.policy);
-	table->nr_slots = verdict->admitted ? verdict->result.nr_slots : 0;
-	table->slots = xcalloc(table->nr_slots, sizeof(*table->slots));
-	for (size_t i = 0; i < table->nr_slots; i++) {
-		const struct mgang_plan_slot *slot = &verdict->result.slots[i];
-		__u32 task = slot->task - verdict->tasks;
-
-		table->slots[i] = (struct table_slot){
-			.cpu = check->set.cpus.cpu[slot->cpu],
-			.task = task,
-			.name = check->set.tasks[task].name,
-			.start = slot->start,
-			.end = slot->end,
-		};
-	}
-}
 
 static void judge(struct check *check)
 {
-	const struct verdict *verdict = &check->verdict;
+	const struct taskset *set = &check->set;
+	struct verdict *verdict = &check->verdict;
 
-	ideal_reach(&check->ideal, &check->set);
-	verdict_reach(&check->verdict, &check->set);
-	check->sized = verdict->admitted || verdict->result.refusal.reason == MGANG_REASON_CAPACITY;
-	if (check->sized)
-		count_costs(check);
-	fill_table(check);
+	ideal_reach(&check->ideal, set);
+	verdict_reach(verdict, set);
+	check->costs = count_costs(set, &check->ideal, verdict);
+	check->table = planned_table(set, verdict);
+	/* Its table is a schedule that meets every deadline. */
+	check->ideal.proven |= verdict->admitted;
 	if (!verdict->admitted) {
-		check->reason =
-			refusal_string(&check->set, &verdict->domain, &verdict->result.refusal);
-		advise(&check->advice, &check->set, verdict);
+		check->reason = verdict_reason(set, verdict);
+		advise(&check->advice, set, verdict);
 	}
 }
 
+static bool has_responses(const struct check *check)
+{
+	return check->verdict.admitted && !check->table.by_jobs;
+}
+
+static bool has_deadlines(const struct taskset *set)
+{
+	for (__u32 i = 0; i < set->nr_tasks; i++)
+		if (task_deadline(&set->tasks[i]) < set->tasks[i].period)
+			return true;
+	return false;
+}
+
+static void share_cells(struct columns *columns, const struct check *check, __u32 index)
+{
+	const struct task_spec *task = &check->set.tasks[index];
+	const struct ideal_task *ideal = &check->ideal.tasks[index];
+
+	cell(columns, "%.4f", (double)task->wcet / task->period);
+	if (ideal->too_fast) {
+		headings(columns, "-|-|too fast");
+	} else {
+		cell(columns, "%u", ideal->k);
+		cell(columns, "%.4f", ideal->ell);
+		cell(columns, "%.4f", ideal->lambda);
+	}
+	if (check->verdict.sized)
+		cell(columns, "%.4f", (double)check->verdict.tasks[index].booked_ppm / MGANG_UNIT);
+	else
+		cell(columns, "-");
+}
+
+/* Columns that no task has a use for are left out. */
 static void print_tasks(const struct check *check)
 {
-	struct columns columns = { .align = "llrrrrrrr" };
+	const struct table *table = &check->table;
+	bool deadlines = has_deadlines(&check->set), rigid = table_has_rigid(table);
+	struct columns columns = {};
+	struct text align;
 
-	headings(&columns, "|TASK|WCET|PERIOD|U|K|ELL|LAMBDA|BOOKS");
+	headings(&columns, "|TASK|WCET|PERIOD");
+	if (deadlines)
+		cell(&columns, "DEADLINE");
+	if (rigid)
+		cell(&columns, "WIDTH");
+	headings(&columns, "U|K|ELL|LAMBDA|BOOKS");
+	if (table->nr_clusters > 1)
+		cell(&columns, "CLUSTER");
+	align = task_alignment(columns.nr_cells);
+	columns.align = align.s;
+
 	for (__u32 i = 0; i < check->set.nr_tasks; i++) {
 		const struct task_spec *task = &check->set.tasks[i];
-		const struct ideal_task *ideal = &check->ideal.tasks[i];
 
 		cell(&columns, "%c", task_letter(i));
 		cell(&columns, "%s", task->name);
 		cell(&columns, "%s", duration_text(task->wcet).s);
 		cell(&columns, "%s", duration_text(task->period).s);
-		cell(&columns, "%.4f", (double)task->wcet / task->period);
-		if (ideal->too_fast) {
-			headings(&columns, "-|-|too fast");
-		} else {
-			cell(&columns, "%u", ideal->k);
-			cell(&columns, "%.4f", ideal->ell);
-			cell(&columns, "%.4f", ideal->lambda);
-		}
-		if (check->sized)
-			cell(&columns, "%.4f",
-			     (double)check->verdict.tasks[i].booked_ppm / MGANG_UNIT);
-		else
+		if (deadlines)
+			cell(&columns, "%s", duration_text(task_deadline(task)).s);
+		if (task->width)
+			cell(&columns, "%u", task->width);
+		else if (rigid)
 			cell(&columns, "-");
+		share_cells(&columns, check, i);
+		if (table->nr_clusters > 1)
+			cell(&columns, "%u", table->tasks[i].cluster);
 	}
 	print_columns(&columns);
 }
 
-static void cost_row(struct columns *columns, const char *what, const char *setting, double cpus)
+/* Of a set that was refused, which has no table to show them. */
+static void print_clusters(const struct table *table)
 {
-	cell(columns, "%s", what);
-	cell(columns, "%s", setting);
-	/* Shares are rounded to millionths, which must not show as "-0.0000". */
-	cell(columns, "%.4f", fabs(cpus) < 0.00005 ? 0 : cpus);
+	for (__u32 i = 0; i < table->nr_clusters; i++) {
+		const struct table_cluster *cluster = &table->clusters[i];
+
+		printf("Cluster %u would take %u CPU%s, with a quantum of %s.\n", cluster->id,
+		       cluster->nr_cpus, plural(cluster->nr_cpus),
+		       duration_text(cluster->quantum).s);
+	}
 }
 
-static void print_costs(const struct check *check)
+static void print_responses(const struct check *check)
 {
-	const struct mgang_plan_domain *domain = &check->verdict.domain;
-	const struct costs *costs = &check->costs;
-	struct columns columns = { .align = "llr" };
-	char *quantum = xasprintf("%s%s", duration_text(domain->quantum).s,
-				  check->set.quantum ? "" : " (chosen)");
-	char *reserve = xasprintf("%s (%.3g%%)", duration_text(domain->reserve).s,
-				  100.0 * domain->reserve / domain->quantum);
+	struct columns columns = { .align = "llrrll" };
 
-	headings(&columns, "COST|SETTING|CPUS");
-	cost_row(&columns, "load", "", check->ideal.load);
-	cost_row(&columns, "quantum", quantum, costs->quantum);
-	cost_row(&columns, "reserve", reserve, costs->reserve);
-	cost_row(&columns, "overhead", duration_text(domain->overhead).s, costs->overhead);
-	if (check->verdict.admitted || costs->left >= 0)
-		cost_row(&columns, "left", "", costs->left);
-	else
-		cost_row(&columns, "lacking", "", ceil(-costs->left * 10000) / 10000);
+	headings(&columns, "|TASK|DEADLINE|WORST RESPONSE|HOLDS|");
+	for (__u32 i = 0; i < check->set.nr_tasks; i++) {
+		struct response response = verdict_response(&check->verdict, &check->set, i);
+
+		cell(&columns, "%c", task_letter(i));
+		cell(&columns, "%s", check->set.tasks[i].name);
+		cell(&columns, "%s", duration_text(task_deadline(&check->set.tasks[i])).s);
+		cell(&columns, "%s", duration_text(response.worst).s);
+		if (response.aligned) {
+			cell(&columns, "with aligned releases");
+			cell(&columns, "(%s at any phase)", duration_text(response.any_phase).s);
+		} else {
+			headings(&columns, "at any phase|");
+		}
+	}
 	print_columns(&columns);
-	free(quantum);
-	free(reserve);
 }
 
-static void print_verdicts(const struct check *check)
+static void print_feasibility(const struct check *check)
 {
 	const struct ideal *ideal = &check->ideal;
-	__u32 needed = check->verdict.result.cpus_needed;
+	const char *answer = ideal->feasible ? "unknown" : "no";
 
-	if (ideal->too_fast)
-		puts("Feasible: no. A task is too fast for its curve.");
+	if (ideal->too_fast) {
+		printf("Feasible: no. A task is too fast for its %s.\n",
+		       ideal->exact ? "curve" : "curve, width or deadline");
+		return;
+	}
+	printf("Feasible: %s. The load is %.10g, ", ideal->proven ? "yes" : answer, ideal->load);
+	if (ideal->exact)
+		printf("which needs %u CPU%s.\n", ideal->min_cpus, plural(ideal->min_cpus));
+	else if (ideal->widest >= ideal->load + 1)
+		printf("and one job needs %u CPUs at once.\n", ideal->widest);
 	else
-		printf("Feasible: %s. The load is %.10g, which needs %u CPU%s.\n",
-		       ideal->feasible ? "yes" : "no", ideal->load, ideal->min_cpus,
+		printf("which needs at least %u CPU%s.\n", ideal->min_cpus,
 		       plural(ideal->min_cpus));
+	if (ideal->feasible && !ideal->proven)
+		puts("  With rigid tasks or short deadlines, the load alone does not decide.");
+}
+
+static void print_admission(const struct check *check)
+{
+	__u32 needed = check->verdict.result.cpus_needed;
 
 	if (check->verdict.admitted) {
 		printf("Admitted: yes. With its costs, the set needs %u CPU%s.\n", needed,
@@ -214,77 +200,104 @@ static void print_check(const struct check *check, bool compare)
 	       mgang_plan_policy_name(set->policy));
 	print_tasks(check);
 	putchar('\n');
-	if (check->costs.known) {
-		print_costs(check);
-		putchar('\n');
-	}
+	if (check->costs.known)
+		print_costs(&check->costs, set, &check->table);
+	else
+		printf("The overhead is %s (%s).\n", duration_text(set->overhead).s,
+		       overhead_origin(set).s);
+	putchar('\n');
 	if (check->verdict.admitted) {
 		draw_table(&check->table);
+		putchar('\n');
+	} else if (check->table.nr_clusters > 1) {
+		print_clusters(&check->table);
+		putchar('\n');
+	}
+	if (has_responses(check)) {
+		print_responses(check);
 		putchar('\n');
 	}
 	if (compare) {
 		print_comparison(set, &check->ideal);
 		putchar('\n');
 	}
-	print_verdicts(check);
+	print_feasibility(check);
+	print_admission(check);
 }
 
-static void put_tasks(struct json_object *document, const struct check *check)
+static void put_response(struct json_object *entry, const struct check *check, __u32 index)
 {
-	struct json_object *list = put_array(document, "tasks");
+	struct response response;
 
-	for (__u32 i = 0; i < check->set.nr_tasks; i++) {
-		const struct ideal_task *ideal = &check->ideal.tasks[i];
-		struct json_object *entry = put_object(list, NULL);
-
-		put_string(entry, "name", check->set.tasks[i].name);
-		put_u64(entry, "wcet_ns", check->set.tasks[i].wcet);
-		put_u64(entry, "period_ns", check->set.tasks[i].period);
-		put_known(entry, "k", !ideal->too_fast, ideal->k);
-		put_known(entry, "ell", !ideal->too_fast, ideal->ell);
-		put_known(entry, "lambda", !ideal->too_fast, ideal->lambda);
-		put_known(entry, "booked", check->sized,
-			  (double)check->verdict.tasks[i].booked_ppm / MGANG_UNIT);
-	}
-}
-
-static void put_costs(struct json_object *document, const struct costs *costs)
-{
-	const char *const keys[] = { "quantum", "reserve", "overhead", "left" };
-	const double values[] = { costs->quantum, costs->reserve, costs->overhead, costs->left };
-	struct json_object *object;
-
-	if (!costs->known) {
-		put_null(document, "costs");
+	if (!has_responses(check)) {
+		put_null(entry, "response_ns");
+		put_null(entry, "response_aligned");
+		put_null(entry, "any_phase_response_ns");
 		return;
 	}
-	object = put_object(document, "costs");
-	for (size_t i = 0; i < ARRAY_SIZE(keys); i++)
-		put_double(object, keys[i], (double)llround(values[i] * MGANG_UNIT) / MGANG_UNIT);
+	response = verdict_response(&check->verdict, &check->set, index);
+	put_u64(entry, "response_ns", response.worst);
+	put_bool(entry, "response_aligned", response.aligned);
+	put_u64(entry, "any_phase_response_ns", response.any_phase);
+}
+
+static void put_task(struct json_object *entry, const struct check *check, __u32 index)
+{
+	const struct ideal_task *ideal = &check->ideal.tasks[index];
+	const struct task_spec *task = &check->set.tasks[index];
+	bool sized = check->verdict.sized;
+
+	put_string(entry, "name", task->name);
+	put_u64(entry, "wcet_ns", task->wcet);
+	put_u64(entry, "period_ns", task->period);
+	put_u64(entry, "deadline_ns", task_deadline(task));
+	put_known(entry, "width", task->width, task->width);
+	put_known(entry, "k", !ideal->too_fast, ideal->k);
+	put_known(entry, "ell", !ideal->too_fast, ideal->ell);
+	put_known(entry, "lambda", !ideal->too_fast, ideal->lambda);
+	put_known(entry, "booked", sized,
+		  (double)check->verdict.tasks[index].booked_ppm / MGANG_UNIT);
+	put_known(entry, "cluster", sized, check->table.tasks[index].cluster);
+	put_response(entry, check, index);
+}
+
+static const char *overhead_source(const struct taskset *set)
+{
+	if (set->overhead_file)
+		return "saved";
+	return set->given & MGANG_DOMAIN_OVERHEAD ? "given" : "default";
 }
 
 static void put_check(const struct check *check, bool compare)
 {
 	const struct verdict *verdict = &check->verdict;
-	struct json_object *advice, *document = put_object(NULL, NULL);
+	struct json_object *list, *document = put_object(NULL, NULL);
 
-	put_bool(document, "feasible", check->ideal.feasible);
+	if (check->ideal.feasible && !check->ideal.proven)
+		put_null(document, "feasible");
+	else
+		put_bool(document, "feasible", check->ideal.feasible);
 	put_bool(document, "admitted", verdict->admitted);
 	put_string(document, "reason", check->reason);
-	advice = put_array(document, "advice");
+	list = put_array(document, "advice");
 	for (size_t i = 0; i < check->advice.nr_lines; i++)
-		put_string(advice, NULL, check->advice.lines[i]);
+		put_string(list, NULL, check->advice.lines[i]);
 	put_known(document, "load", !check->ideal.too_fast, check->ideal.load);
 	put_known(document, "min_cpus", !check->ideal.too_fast, check->ideal.min_cpus);
 	put_known(document, "cpus_needed", verdict->result.cpus_needed,
 		  verdict->result.cpus_needed);
 	put_cpus(document, "cpus", &check->set.cpus);
 	put_string(document, "policy", mgang_plan_policy_name(check->set.policy));
-	put_u64(document, "quantum_ns", verdict->domain.quantum);
-	put_u64(document, "reserve_ns", verdict->domain.reserve);
-	put_u64(document, "overhead_ns", verdict->domain.overhead);
+	put_u64(document, "quantum_ns", verdict->result.frame.quantum);
+	put_u64(document, "reserve_ns", verdict->result.frame.reserve);
+	put_u64(document, "overhead_ns", check->set.overhead);
+	put_string(document, "overhead_source", overhead_source(&check->set));
+	put_string(document, "overhead_file", check->set.overhead_file);
 	put_costs(document, &check->costs);
-	put_tasks(document, check);
+	list = put_array(document, "tasks");
+	for (__u32 i = 0; i < check->set.nr_tasks; i++)
+		put_task(put_object(list, NULL), check, i);
+	put_clusters(document, &check->table);
 	if (!check->table.by_jobs)
 		put_table(document, &check->table);
 	if (compare)
@@ -306,7 +319,7 @@ static int check_file(const char *path, bool json, bool compare)
 		print_check(&check, compare);
 
 	free(check.reason);
-	free(check.table.slots);
+	table_free(&check.table);
 	advice_free(&check.advice);
 	verdict_free(&check.verdict);
 	ideal_free(&check.ideal);

@@ -3,8 +3,6 @@
 #include <stdlib.h>
 
 #include "base/units.h"
-#include "taskset/taskset.h"
-#include "verdict/live.h"
 #include "verdict/table.h"
 
 static const char usage[] =
@@ -42,54 +40,77 @@ static const struct mgang_task_status *task_at(const struct live *live, __u32 in
 	return mgang_snapshot_task(live->snapshot, index);
 }
 
-/* The number of tasks if none has @id. */
-static __u32 index_of(const struct live *live, __u64 id)
+static bool has_deadlines(const struct live *live)
 {
-	__u32 index = 0;
-
-	while (index < live->domain->nr_tasks && task_at(live, index)->id != id)
-		index++;
-	return index;
+	for (__u32 i = 0; i < live->domain->nr_tasks; i++)
+		if (task_at(live, i)->deadline_ns < task_at(live, i)->period_ns)
+			return true;
+	return false;
 }
 
-static struct table live_table(const struct live *live)
+/* A task that is not rigid has none, nor has one that has ended since the snapshot. */
+static void rigid_cpus(const struct live *live, const struct mgang_task_status *task,
+		       struct cpu_list *cpus)
 {
-	struct table table = {
-		.cpus = &live->cpus,
-		.quantum = live->domain->quantum_ns,
-		.reserve = live->domain->reserve_ns,
-		.by_jobs = !mgang_plan_policy_is_table(live->domain->policy),
-	};
-	size_t count = 0;
+	int count = 0;
 
-	while (mgang_snapshot_slot(live->snapshot, count))
-		count++;
-	table.slots = xcalloc(count, sizeof(*table.slots));
-	for (size_t i = 0; i < count; i++) {
-		const struct mgang_slot *slot = mgang_snapshot_slot(live->snapshot, i);
-		__u32 task = index_of(live, slot->task);
+	if (task->rigid_width)
+		count = mgang_get_task_cpus(live->device, task->id, cpus->cpu,
+					    ARRAY_SIZE(cpus->cpu));
+	cpus->nr = count < 0 ? 0 : count;
+}
 
-		if (task < live->domain->nr_tasks)
-			table.slots[table.nr_slots++] = (struct table_slot){
-				.cpu = slot->cpu,
-				.task = task,
-				.name = task_at(live, task)->name,
-				.start = slot->start_ns,
-				.end = slot->end_ns,
-			};
+static void width_cell(struct columns *columns, const struct live *live,
+		       const struct mgang_task_status *task)
+{
+	struct cpu_list cpus;
+
+	rigid_cpus(live, task, &cpus);
+	if (cpus.nr)
+		cell(columns, "%u on %s", task->rigid_width, cpu_list_text(&cpus).s);
+	else
+		cell(columns, "-");
+}
+
+/* Columns that no task has a use for are left out. */
+static void print_terms(const struct live *live, const struct table *table)
+{
+	bool deadlines = has_deadlines(live), rigid = table_has_rigid(table);
+	struct columns columns = {};
+	struct text align;
+
+	headings(&columns, "|TASK|PID|WCET|PERIOD");
+	if (deadlines)
+		cell(&columns, "DEADLINE");
+	if (rigid)
+		cell(&columns, "WIDTH");
+	headings(&columns, "K|BOOKS|MEMBERS|THREADS");
+	if (table->nr_clusters > 1)
+		cell(&columns, "CLUSTER");
+	align = task_alignment(columns.nr_cells);
+	columns.align = align.s;
+
+	for (__u32 i = 0; i < live->domain->nr_tasks; i++) {
+		const struct mgang_task_status *task = task_at(live, i);
+
+		cell(&columns, "%c", task_letter(i));
+		cell(&columns, "%s", task->name);
+		cell(&columns, "%d", task->owner);
+		cell(&columns, "%s", duration_text(task->wcet_ns).s);
+		cell(&columns, "%s", duration_text(task->period_ns).s);
+		if (deadlines)
+			cell(&columns, "%s", duration_text(task->deadline_ns).s);
+		if (rigid)
+			width_cell(&columns, live, task);
+		cell(&columns, "%u", task->k);
+		cell(&columns, "%.4f", (double)task->booked_ppm / MGANG_UNIT);
+		cell(&columns, "%u", task->members);
+		cell(&columns, "%u", task->threads);
+		if (table->nr_clusters > 1)
+			cell(&columns, "%u", task->cluster);
 	}
-	return table;
-}
-
-static void terms_row(struct columns *columns, const struct mgang_task_status *task)
-{
-	cell(columns, "%d", task->owner);
-	cell(columns, "%s", duration_text(task->wcet_ns).s);
-	cell(columns, "%s", duration_text(task->period_ns).s);
-	cell(columns, "%u", task->k);
-	cell(columns, "%.4f", (double)task->booked_ppm / MGANG_UNIT);
-	cell(columns, "%u", task->members);
-	cell(columns, "%u", task->threads);
+	putchar('\n');
+	print_columns(&columns);
 }
 
 static void jobs_row(struct columns *columns, const struct mgang_task_status *task)
@@ -116,10 +137,10 @@ static void supply_row(struct columns *columns, const struct mgang_task_status *
 	cell(columns, "%llu", task->counters.trespasses);
 }
 
-static void print_tasks(const struct live *live, const char *align, const char *titles,
-			void (*row)(struct columns *columns, const struct mgang_task_status *task))
+static void print_counters(const struct live *live, const char *titles,
+			   void (*row)(struct columns *columns, const struct mgang_task_status *task))
 {
-	struct columns columns = { .align = align };
+	struct columns columns = { .align = "llrrrrrr" };
 
 	headings(&columns, "|TASK");
 	headings(&columns, titles);
@@ -172,6 +193,20 @@ static void print_troubles(const struct live *live)
 	}
 }
 
+static void print_domain(const struct live *live, const struct table *table)
+{
+	const struct mgang_domain_status *domain = live->domain;
+
+	printf("Domain: CPU%s %s, policy %s, ", plural(domain->nr_cpus),
+	       cpu_list_text(&live->cpus).s, live_policy_name(live));
+	if (table->nr_clusters > 1)
+		printf("%u clusters, ", table->nr_clusters);
+	else
+		printf("quantum %s, reserve %s, ", duration_text(domain->quantum_ns).s,
+		       duration_text(domain->reserve_ns).s);
+	printf("overhead %s\n", duration_text(domain->overhead_ns).s);
+}
+
 static void print_status(const struct live *live, const struct table *table)
 {
 	const struct mgang_domain_status *domain = live->domain;
@@ -179,20 +214,16 @@ static void print_status(const struct live *live, const struct table *table)
 	if (!domain->nr_cpus) {
 		puts("No task is admitted. Start one with \"mgang exec\" or \"mgang run\".");
 	} else {
-		printf("Domain: CPU%s %s, policy %s, quantum %s, reserve %s, overhead %s\n",
-		       plural(domain->nr_cpus), cpu_list_text(&live->cpus).s,
-		       live_policy_name(live), duration_text(domain->quantum_ns).s,
-		       duration_text(domain->reserve_ns).s, duration_text(domain->overhead_ns).s);
+		print_domain(live, table);
 		printf("Capacity: %.4f CPUs booked by %u task%s, %.4f free\n",
 		       (double)domain->booked_ppm / MGANG_UNIT, domain->nr_tasks,
 		       plural(domain->nr_tasks), (double)domain->free_ppm / MGANG_UNIT);
-		print_tasks(live, "llrrrrrrr", "PID|WCET|PERIOD|K|BOOKS|MEMBERS|THREADS",
-			    terms_row);
+		print_terms(live, table);
 		putchar('\n');
 		draw_table(table);
-		print_tasks(live, "llrrrrrr",
+		print_counters(live,
 			    "JOBS|MISSES|OVERRUNS|SHORTFALLS|SKIPPED|WORST RESPONSE", jobs_row);
-		print_tasks(live, "llrrrrrr",
+		print_counters(live,
 			    "GRANTED|PREEMPTIONS|MIGRATIONS|LATE EDGES|STOLEN|TRESPASSES",
 			    supply_row);
 		print_cpus(live);
@@ -209,12 +240,18 @@ static void put_task(struct json_object *entry, const struct live *live,
 	__u32 speedup[MGANG_MAX_SPEEDUPS];
 	/* A task that has ended since the snapshot has no curve. */
 	int length = mgang_get_speedups(live->device, task->id, speedup, ARRAY_SIZE(speedup));
+	struct cpu_list cpus;
 
+	rigid_cpus(live, task, &cpus);
 	put_string(entry, "name", task->name);
 	put_u64(entry, "id", task->id);
 	put_known(entry, "pid", task->owner > 0, task->owner);
 	put_u64(entry, "wcet_ns", task->wcet_ns);
 	put_u64(entry, "period_ns", task->period_ns);
+	put_u64(entry, "deadline_ns", task->deadline_ns);
+	put_known(entry, "rigid_width", task->rigid_width, task->rigid_width);
+	put_cpus(entry, "rigid_cpus", &cpus);
+	put_u64(entry, "cluster", task->cluster);
 	put_curve(entry, "speedup", speedup,
 		  length < 0 ? 0 : mgang_min(length, MGANG_MAX_SPEEDUPS));
 	put_string(entry, "job_kind", jobs_name(task->jobs));
@@ -233,10 +270,15 @@ static void put_task(struct json_object *entry, const struct live *live,
 static void put_cpu(struct json_object *entry, const struct live *live,
 		    const struct mgang_cpu_status *cpu)
 {
-	const struct mgang_task_status *owner = task_at(live, index_of(live, cpu->owner));
+	const struct mgang_task_status *owner = task_at(live, live_task_index(live, cpu->owner));
 
 	put_u64(entry, "cpu", cpu->cpu);
 	put_bool(entry, "online", cpu->flags & MGANG_CPU_ONLINE);
+	put_known(entry, "cluster", cpu->cluster, cpu->cluster);
+	if (cpu->cluster)
+		put_u64(entry, "epoch_ns", cpu->epoch_ns);
+	else
+		put_null(entry, "epoch_ns");
 	put_string(entry, "owner", owner ? owner->name : NULL);
 	put_u64(entry, "edges", cpu->edges);
 	put_u64(entry, "late_edges", cpu->late_edges);
@@ -272,6 +314,7 @@ static void put_status(const struct live *live, const struct table *table)
 	list = put_array(document, "cpus");
 	for (__u32 i = 0; i < live->cpus.nr; i++)
 		put_cpu(put_object(list, NULL), live, mgang_snapshot_cpu(live->snapshot, i));
+	put_clusters(document, table);
 	put_table(document, table);
 	print_json(document);
 }
@@ -305,7 +348,7 @@ int cmd_status(int argc, char **argv)
 		put_status(&live, &table);
 	else
 		print_status(&live, &table);
-	free(table.slots);
+	table_free(&table);
 	live_close(&live);
 	return STATUS_OK;
 }

@@ -96,7 +96,7 @@ int admit_set(struct mgang_device *device, struct taskset *set, struct admission
 	}
 
 	if (err) {
-		status = report_refusal(set, err, mgang_request_refusal(request));
+		status = report_request(set, err, request);
 	} else {
 		admission->tasks = xcalloc(set->nr_tasks, sizeof(struct mgang_task *));
 		admission->nr_tasks = set->nr_tasks;

@@ -3,8 +3,7 @@
 #ifndef MGANG_ADVICE_H
 #define MGANG_ADVICE_H
 
-#include <mgang.h>
-
+#include "live.h"
 #include "verdict.h"
 
 #define LIFT_RT_LIMIT "sysctl kernel.sched_rt_runtime_us=-1"
@@ -18,7 +17,7 @@ struct advice {
 /* For an empty machine, by planning again. */
 void advise(struct advice *advice, const struct taskset *set, const struct verdict *verdict);
 /* For the domain that exists, whose settings cannot change, by dry runs. */
-void advise_live(struct advice *advice, const struct taskset *set, struct mgang_device *device,
+void advise_live(struct advice *advice, const struct taskset *set, const struct live *live,
 		 const struct mgang_refusal *why);
 void advice_free(struct advice *advice);
 

@@ -1,104 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-/* Puts a refusal into words. */
+/* Reports a refusal: its reason, who holds the CPUs, and what would help. */
 #include <stdlib.h>
 
 #include "advice.h"
 #include "base/tool.h"
 #include "base/units.h"
 #include "explain.h"
-#include "live.h"
+#include "reason.h"
+#include "table.h"
 
 #define HOLDERS_SHOWN 8
 
-/* To three decimals, unless that could hide how it differs from @other. */
-static struct text share_text(__u64 ppm, __u64 other)
+/* Frees @reason. */
+static void say_refused(const struct taskset *set, const struct mgang_refusal *why, char *reason)
 {
-	bool close = mgang_max(ppm, other) - mgang_min(ppm, other) < 1000;
-
-	return millionths_text(close ? ppm : (ppm + 500) / 1000 * 1000);
-}
-
-static char *capacity_string(const struct mgang_plan_domain *domain,
-			     const struct mgang_refusal *why)
-{
-	struct text need = share_text(why->need_ppm, why->free_ppm);
-	struct text spare = share_text(why->free_ppm, why->need_ppm);
-	struct text more = { "no number of CPUs would do" };
-
-	if (why->cpus_needed)
-		snprintf(more.s, sizeof(more.s), "it would take %u CPUs, not %u", why->cpus_needed,
-			 domain->nr_cpus);
-	if (why->need_ppm > why->free_ppm)
-		return xasprintf("the set books %s CPUs and %s are free; %s", need.s, spare.s,
-				 more.s);
-	return xasprintf(
-		"the set books %s of the %s CPUs that are free, which the policy \"%s\" cannot guarantee; %s",
-		need.s, spare.s, mgang_plan_policy_name(domain->policy), more.s);
-}
-
-static char *task_string(const struct task_spec *task, const struct mgang_plan_domain *domain,
-			 __u32 reason)
-{
-	struct text top = millionths_text(task->speedup[task->nr_speedups - 1]);
-	double u = (double)task->wcet / task->period;
-
-	switch (reason) {
-	case MGANG_REASON_TOO_FAST:
-		return xasprintf(
-			"task \"%s\" needs a speedup of %.7g, above the top of its curve, %s; more CPUs would not help",
-			task->name, u, top.s);
-	case MGANG_REASON_COSTS:
-		return xasprintf(
-			"task \"%s\" needs a speedup of %.7g, and its curve's top of %s does not also cover a quantum of %s, a reserve of %s and an overhead of %s; more CPUs would not help",
-			task->name, u, top.s, duration_text(domain->quantum).s,
-			duration_text(domain->reserve).s, duration_text(domain->overhead).s);
-	case MGANG_REASON_SHORT_PERIOD:
-		return xasprintf("task \"%s\" has a period of %s, shorter than the quantum of %s",
-				 task->name, duration_text(task->period).s,
-				 duration_text(domain->quantum).s);
-	case MGANG_REASON_NEEDS_JOBS:
-		return xasprintf(
-			"task \"%s\" marks no jobs, and the policy \"%s\" needs them; the table policies, \"pinned\" and \"canonical\", take any program",
-			task->name, mgang_plan_policy_name(domain->policy));
-	case MGANG_REASON_NAME_TAKEN:
-		return xasprintf(
-			"a task named \"%s\" is already admitted; give this one another name",
-			task->name);
-	default:
-		return xasprintf("task \"%s\": %s", task->name, mgang_reason_text(reason));
-	}
-}
-
-char *refusal_string(const struct taskset *set, const struct mgang_plan_domain *domain,
-		     const struct mgang_refusal *why)
-{
-	switch (why->reason) {
-	case MGANG_REASON_CAPACITY:
-		return capacity_string(domain, why);
-	case MGANG_REASON_MISMATCH:
-		return xstrdup("a domain with other settings exists");
-	case MGANG_REASON_TOO_MANY:
-		return xasprintf("a domain holds at most %d tasks", MGANG_MAX_TASKS);
-	case MGANG_REASON_CPU_OFFLINE:
-		return xasprintf("CPU %u is not online", why->step);
-	case MGANG_REASON_RESERVE:
-	case MGANG_REASON_OVERHEAD:
-		return xasprintf(
-			"a reserve of %s and an overhead of %s leave no room in a quantum of %s",
-			duration_text(domain->reserve).s, duration_text(domain->overhead).s,
-			duration_text(domain->quantum).s);
-	default:
-		if (why->task < set->nr_tasks)
-			return task_string(&set->tasks[why->task], domain, why->reason);
-		return xstrdup(mgang_reason_text(why->reason));
-	}
-}
-
-static void say_refused(const struct taskset *set, const struct mgang_plan_domain *domain,
-			const struct mgang_refusal *why)
-{
-	char *reason = refusal_string(set, domain, why);
-
 	complain("%s%srefused: %s", set->path ? set->path : "", set->path ? ": " : "", reason);
 	if (why->reason == MGANG_REASON_NEEDS_JOBS)
 		hint("If the program marks its jobs through libmgang, say so with %s.",
@@ -115,19 +30,28 @@ static void say_advice(struct advice *advice)
 	advice_free(advice);
 }
 
-static void advise_and_say(const struct taskset *set, const struct verdict *verdict)
+int report_verdict(const struct taskset *set, const struct verdict *verdict)
 {
 	struct advice advice;
 
+	say_refused(set, &verdict->result.refusal, verdict_reason(set, verdict));
 	advise(&advice, set, verdict);
 	say_advice(&advice);
+	return STATUS_REFUSED;
 }
 
-int report_verdict(const struct taskset *set, const struct verdict *verdict)
+static void say_isolation(const struct cpu_list *cpus)
 {
-	say_refused(set, &verdict->domain, &verdict->result.refusal);
-	advise_and_say(set, verdict);
-	return STATUS_REFUSED;
+	struct cpu_list sides[2] = {};
+
+	for (__u32 i = 0; i < cpus->nr; i++) {
+		__u32 pair[] = { cpus->cpu[0], cpus->cpu[i] };
+		struct cpu_list *side = &sides[mgang_cpus_straddle_isolation(pair, 2)];
+
+		side->cpu[side->nr++] = cpus->cpu[i];
+	}
+	hint("Keep the domain within CPUs %s or within %s, or make the task rigid with a width.",
+	     cpu_list_text(&sides[0]).s, cpu_list_text(&sides[1]).s);
 }
 
 static int books_more(const void *a, const void *b)
@@ -137,7 +61,18 @@ static int books_more(const void *a, const void *b)
 	return (first->booked_ppm < second->booked_ppm) - (first->booked_ppm > second->booked_ppm);
 }
 
-static void say_holders(const struct live *live)
+static void say_holder(const struct table *table, const struct mgang_task_status *task)
+{
+	double booked = (double)task->booked_ppm / MGANG_UNIT;
+	struct cpu_list cpus;
+
+	cluster_cpus(table, task->cluster, &cpus);
+	hint("  \"%s\" books %.3f CPUs (process %d), in a cluster on CPU%s %s with a quantum of %s",
+	     task->name, booked, task->owner, plural(cpus.nr), cpu_list_text(&cpus).s,
+	     duration_text(task->quantum_ns).s);
+}
+
+static void say_holders(const struct live *live, const struct table *table)
 {
 	__u32 count = live->domain->nr_tasks;
 	struct mgang_task_status *tasks = xcalloc(count, sizeof(*tasks));
@@ -146,16 +81,16 @@ static void say_holders(const struct live *live)
 		tasks[i] = *mgang_snapshot_task(live->snapshot, i);
 	qsort(tasks, count, sizeof(*tasks), books_more);
 
-	hint("These tasks hold the rest; \"mgang stop NAME\" ends one:");
+	hint("These tasks hold the CPUs; \"mgang stop NAME\" ends one:");
 	for (__u32 i = 0; i < count && i < HOLDERS_SHOWN; i++)
-		hint("  \"%s\" books %.3f CPUs (process %d)", tasks[i].name,
-		     (double)tasks[i].booked_ppm / MGANG_UNIT, tasks[i].owner);
+		say_holder(table, &tasks[i]);
 	if (count > HOLDERS_SHOWN)
 		hint("  and %u more, which \"mgang status\" lists", count - HOLDERS_SHOWN);
 	free(tasks);
 }
 
-static void say_mismatch(const struct taskset *set, const struct live *live, __u32 differing)
+static void say_mismatch(const struct taskset *set, const struct live *live,
+			 const struct table *table, __u32 differing)
 {
 	const struct mgang_domain_status *domain = live->domain;
 
@@ -165,10 +100,13 @@ static void say_mismatch(const struct taskset *set, const struct live *live, __u
 	if (differing & MGANG_DOMAIN_POLICY)
 		hint("Its policy is \"%s\", not \"%s\".", live_policy_name(live),
 		     mgang_plan_policy_name(set->policy));
-	if (differing & MGANG_DOMAIN_QUANTUM)
+	if ((differing & MGANG_DOMAIN_QUANTUM) && table->nr_clusters > 1)
+		hint("It has clusters with quanta of %s, so name no quantum.", quanta_text(table).s);
+	else if (differing & MGANG_DOMAIN_QUANTUM)
 		hint("Its quantum is %s.", duration_text(domain->quantum_ns).s);
 	if (differing & MGANG_DOMAIN_RESERVE)
-		hint("Its reserve is %s.", duration_text(domain->reserve_ns).s);
+		hint("Its reserve is %s in each %s.", duration_text(domain->reserve_ns).s,
+		     duration_text(domain->quantum_ns).s);
 	if (differing & MGANG_DOMAIN_OVERHEAD)
 		hint("Its overhead is %s, not %s.", duration_text(domain->overhead_ns).s,
 		     duration_text(set->overhead).s);
@@ -176,42 +114,73 @@ static void say_mismatch(const struct taskset *set, const struct live *live, __u
 	     plural(domain->nr_tasks));
 }
 
-static void report_in_domain(const struct taskset *set, const struct live *live,
-			     const struct mgang_refusal *why)
+/* Whether the domain has several clusters, or would have with @set, tried in @frame. */
+static bool takes_clusters(const struct taskset *set, const struct table *table,
+			   const struct mgang_plan_frame *frame)
 {
-	struct mgang_plan_domain domain = live_plan_domain(live);
+	bool several = table->nr_clusters > 1 || frame->quantum != table->longest;
+
+	for (__u32 i = 0; i < set->nr_tasks; i++)
+		several |= task_deadline(&set->tasks[i]) < table->longest;
+	return several && !table->by_jobs;
+}
+
+static void report_in_domain(const struct taskset *set, const struct live *live,
+			     struct grounds *grounds)
+{
+	const struct mgang_refusal *why = grounds->why;
+	struct table table = live_table(live);
 	struct advice advice;
 
-	say_refused(set, &domain, why);
+	grounds->running = true;
+	grounds->rigid = table_has_rigid(&table);
+	grounds->clustered = takes_clusters(set, &table, &grounds->frame);
+	say_refused(set, why, refusal_reason(set, grounds));
 	switch (why->reason) {
 	case MGANG_REASON_MISMATCH:
-		say_mismatch(set, live, why->step);
+		say_mismatch(set, live, &table, why->step);
+		break;
+	case MGANG_REASON_ISOLATION:
+		say_isolation(&live->cpus);
 		break;
 	case MGANG_REASON_CAPACITY:
-		say_holders(live);
-		/* fall through */
-	case MGANG_REASON_TOO_FAST:
 	case MGANG_REASON_COSTS:
 	case MGANG_REASON_SHORT_PERIOD:
-		advise_live(&advice, set, live->device, why);
+	case MGANG_REASON_TOO_FAST:
+		say_holders(live, &table);
+		if (verdict_admits(set))
+			hint("It would be admitted if they all ended.");
+		advise_live(&advice, set, live, why);
 		say_advice(&advice);
 		break;
 	}
+	table_free(&table);
 }
 
-static int report_throttling(const struct taskset *set)
+static void report_on_empty_machine(const struct taskset *set, const struct grounds *grounds)
 {
-	struct mgang_throttling throttling;
 	struct verdict verdict;
-	__u64 least;
 
 	verdict_reach(&verdict, set);
+	if (verdict.result.refusal.reason == grounds->why->reason)
+		report_verdict(set, &verdict);
+	else
+		say_refused(set, grounds->why, refusal_reason(set, grounds));
+	if (grounds->why->reason == MGANG_REASON_ISOLATION)
+		say_isolation(&set->cpus);
 	verdict_free(&verdict);
+}
+
+static int report_throttling(const struct taskset *set, const struct mgang_plan_frame *frame)
+{
+	struct mgang_throttling throttling;
+	__u64 least;
+
 	mgang_throttling_read(set->cpus.cpu, set->cpus.nr, &throttling);
-	least = mgang_throttling_reserve(&throttling, verdict.domain.quantum, set->overhead);
+	least = mgang_throttling_reserve(&throttling, frame->quantum, frame->overhead);
 
 	complain("a reserve of %s in each %s is too small: the kernel would throttle the tasks",
-		 duration_text(verdict.domain.reserve).s, duration_text(verdict.domain.quantum).s);
+		 duration_text(frame->reserve).s, duration_text(frame->quantum).s);
 	hint("Give a reserve of at least %s, or lift the limits, as root:", duration_text(least).s);
 	if (throttling.rt_ppm)
 		hint("  " LIFT_RT_LIMIT);
@@ -226,8 +195,6 @@ static int report_throttling(const struct taskset *set)
 
 static int report_errno(const struct taskset *set, int err)
 {
-	if (err == -EDQUOT)
-		return report_throttling(set);
 	if (err == -EMFILE) {
 		complain("there are no file descriptors left for %u task%s", set->nr_tasks,
 			 plural(set->nr_tasks));
@@ -239,23 +206,31 @@ static int report_errno(const struct taskset *set, int err)
 	return not_ready(err);
 }
 
-int report_refusal(const struct taskset *set, int err, const struct mgang_refusal *why)
+int report_request(const struct taskset *set, int err, const struct mgang_request *request)
 {
-	struct verdict verdict;
+	const struct mgang_domain_params *domain = mgang_request_domain(request);
+	const struct mgang_refusal *why = mgang_request_refusal(request);
+	struct grounds grounds = {
+		.why = why,
+		.frame.policy = domain->policy,
+		.frame.nr_cpus = domain->nr_cpus,
+		.frame.quantum = domain->quantum_ns,
+		.frame.reserve = domain->reserve_ns,
+		.frame.overhead = domain->overhead_ns,
+	};
 	struct live live;
 
-	if (!why || why->reason == MGANG_REASON_NONE || err == -EDQUOT)
+	if (err == -EDQUOT)
+		return report_throttling(set, &grounds.frame);
+	if (why->reason == MGANG_REASON_NONE)
 		return report_errno(set, err);
+	if (why->reason == MGANG_REASON_OLD_MODULE || why->reason == MGANG_REASON_SAVED_OVERHEAD)
+		return fail(STATUS_NOT_READY, "%s", mgang_reason_text(why->reason));
 
-	if (!live_open(&live) && live.domain->nr_cpus) {
-		report_in_domain(set, &live, why);
-	} else {
-		verdict_reach(&verdict, set);
-		say_refused(set, &verdict.domain, why);
-		if (!verdict.admitted)
-			advise_and_say(set, &verdict);
-		verdict_free(&verdict);
-	}
+	if (!live_open(&live) && live.domain->nr_cpus)
+		report_in_domain(set, &live, &grounds);
+	else
+		report_on_empty_machine(set, &grounds);
 	live_close(&live);
 
 	if (why->reason == MGANG_REASON_CPU_OFFLINE)

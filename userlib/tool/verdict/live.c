@@ -29,9 +29,19 @@ void live_close(struct live *live)
 	*live = (struct live){};
 }
 
-struct mgang_plan_domain live_plan_domain(const struct live *live)
+__u32 live_task_index(const struct live *live, __u64 id)
 {
-	return (struct mgang_plan_domain){
+	__u32 index = 0;
+
+	while (index < live->domain->nr_tasks &&
+	       mgang_snapshot_task(live->snapshot, index)->id != id)
+		index++;
+	return index;
+}
+
+struct mgang_plan_frame live_plan_domain(const struct live *live)
+{
+	return (struct mgang_plan_frame){
 		.policy = live->domain->policy,
 		.nr_cpus = live->domain->nr_cpus,
 		.quantum = live->domain->quantum_ns,

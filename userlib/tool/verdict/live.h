@@ -19,7 +19,10 @@ struct live {
 int live_open(struct live *live);
 void live_close(struct live *live);
 
-struct mgang_plan_domain live_plan_domain(const struct live *live);
+/* The place in the snapshot of the task @id, or the number of tasks if there is none. */
+__u32 live_task_index(const struct live *live, __u64 id);
+/* The frames of the cluster with the longest quantum. */
+struct mgang_plan_frame live_plan_domain(const struct live *live);
 /* Never NULL, though a later module may have policies that this tool lacks. */
 const char *live_policy_name(const struct live *live);
 

@@ -1,18 +1,24 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-/* The picture of a task set: one frame of its tables, and its speedup curves. */
+/* The picture of a task set: one frame of each cluster's table, and its speedup curves. */
 #include <math.h>
 #include <stdlib.h>
 
 #include "base/units.h"
 #include "svg.h"
 #include "verdict/explain.h"
+#include "verdict/reason.h"
+#include "verdict/table.h"
 
 #define TABLE_TOP 68
 #define LANE_GAP 4
+/* Above each cluster, if there are several. */
+#define CAPTION_HEIGHT 24
+#define REASON_COLUMNS 135
+#define RIGID_OUTLINE "stroke=\"" COLOUR_INK "\" stroke-width=\"1.5\""
 #define CHART_LEFT 70
-#define CHART_WIDTH 380
+#define CHART_WIDTH 330
 #define CHART_HEIGHT 240
-#define KEY_LEFT (CHART_LEFT + CHART_WIDTH + 50)
+#define KEY_LEFT (CHART_LEFT + CHART_WIDTH + 40)
 /* More curves than this could not be told apart. */
 #define CURVES_SHOWN 24
 
@@ -21,60 +27,141 @@ struct picture {
 	struct taskset set;
 	struct verdict verdict;
 	struct ideal ideal;
+	struct table table;
 	size_t nr_curves;
 	/* The chart of curves: its lower edge, and the largest values on its axes. */
 	double bottom, most_cpus, most_speedup;
 };
 
-static void draw_slot(const struct picture *picture, const struct mgang_plan_slot *slot,
+static void draw_slot(const struct picture *picture, const struct table_slot *slot,
 		      const struct time_axis *axis, double y, double height)
 {
-	size_t index = slot->task - picture->verdict.tasks;
-	const char *name = picture->set.tasks[index].name;
+	const struct table_task *task = &picture->table.tasks[slot->task];
 	double left = axis_x(axis, slot->start), right = axis_x(axis, slot->end);
 	int columns = (right - left - 4) / CHARACTER_WIDTH;
-	char *tip = xasprintf("%s: %s to %s", name, duration_text(slot->start).s,
+	char *tip = xasprintf("%s: %s to %s", task->name, duration_text(slot->start).s,
 			      duration_text(slot->end).s);
+	const char *style = "class=\"slot\"";
 
-	svg_box(picture->out, left, y, right - left, height, task_colour(index).s,
-		right - left > 3 ? "class=\"slot\" stroke=\"white\"" : "class=\"slot\"", tip);
-	if (columns >= 3 || columns >= text_width(name))
+	if (task->width)
+		style = "class=\"slot\" " RIGID_OUTLINE;
+	else if (right - left > 3)
+		style = "class=\"slot\" stroke=\"white\"";
+	svg_box(picture->out, left, y, right - left, height, task_colour(slot->task).s, style, tip);
+	if (columns >= 3 || columns >= text_width(task->name))
 		svg_text(picture->out, (left + right) / 2, y + height / 2 + 4,
 			 "text-anchor=\"middle\" fill=\"white\" font-weight=\"bold\"", "%s",
-			 short_name(name, columns).s);
+			 short_name(task->name, columns).s);
 	free(tip);
 }
 
-static void draw_table(const struct picture *picture, double bottom)
+static void draw_row(const struct picture *picture, const struct table_cluster *cluster,
+		     const struct table_row *row, double y, double height)
 {
-	const struct mgang_plan_domain *domain = &picture->verdict.domain;
-	const struct mgang_plan_result *result = &picture->verdict.result;
-	const struct time_axis axis = { .length = domain->quantum };
-	double reserve = axis_x(&axis, domain->quantum - domain->reserve);
-	double pitch = lane_height(domain->nr_cpus), height = pitch - LANE_GAP;
+	const struct time_axis axis = { .length = cluster->quantum };
+	double reserve = axis_x(&axis, cluster->quantum - cluster->reserve);
 	FILE *out = picture->out;
-	__u32 next = 0;
+	char label[16];
 
-	svg_time_axis(out, &axis, bottom, bottom);
-	for (__u32 cpu = 0; cpu < domain->nr_cpus; cpu++) {
-		double y = TABLE_TOP + cpu * pitch;
-		__u32 first = next;
-		char label[16];
+	snprintf(label, sizeof(label), "CPU %u", row->cpu);
+	svg_lane(out, y, height, label);
+	if (cluster->reserve)
+		svg_box(out, reserve, y, LANES_RIGHT - reserve, height, COLOUR_LINUX, "",
+			"the reserve");
+	for (size_t i = 0; i < row->nr_slots; i++)
+		draw_slot(picture, &row->slots[i], &axis, y, height);
+	if (!row->nr_slots && picture->table.by_jobs)
+		svg_text(out, (LANES_LEFT + reserve) / 2, y + height / 2 + 4,
+			 "text-anchor=\"middle\"", "shared job by job, under %s",
+			 mgang_plan_policy_name(picture->set.policy));
+}
 
-		snprintf(label, sizeof(label), "CPU %u", picture->set.cpus.cpu[cpu]);
-		svg_lane(out, y, height, label);
-		while (next < result->nr_slots && result->slots[next].cpu == cpu)
-			draw_slot(picture, &result->slots[next++], &axis, y, height);
-		if (next == first && !mgang_plan_policy_is_table(domain->policy))
-			svg_text(out, (LANES_LEFT + reserve) / 2, y + height / 2 + 4,
-				 "text-anchor=\"middle\"", "shared job by job, under %s",
-				 mgang_plan_policy_name(domain->policy));
-		if (domain->reserve)
-			svg_box(out, reserve, y, LANES_RIGHT - reserve, height, COLOUR_LINUX, "",
-				"the reserve");
+static double lanes_height(const struct table *table, const struct table_cluster *cluster)
+{
+	__u32 count = 0;
+
+	for (__u32 i = 0; i < table->nr_rows; i++)
+		count += cluster_shows(table, cluster, &table->rows[i]);
+	return count * lane_height(table->nr_rows);
+}
+
+static double caption_height(const struct table *table)
+{
+	return table->nr_clusters > 1 ? CAPTION_HEIGHT : 0;
+}
+
+static double cluster_height(const struct table *table, const struct table_cluster *cluster)
+{
+	return caption_height(table) + lanes_height(table, cluster) + AXIS_HEIGHT;
+}
+
+/* Each cluster has an axis of its own, one quantum long. */
+static void draw_lanes(const struct picture *picture, const struct table_cluster *cluster, double y)
+{
+	const struct time_axis axis = { .length = cluster->quantum };
+	const struct table *table = &picture->table;
+	double pitch = lane_height(table->nr_rows), bottom = y + lanes_height(table, cluster);
+	char *caption = cluster_string(table, cluster);
+
+	if (table->nr_clusters > 1)
+		svg_text(picture->out, LANES_LEFT, y - 7, "font-weight=\"bold\"", "%s",
+			 short_name(caption, 90).s);
+	if (cluster->reserve)
+		svg_text(picture->out, LANES_RIGHT, y - 5, "text-anchor=\"end\"", "reserve");
+	svg_time_axis(picture->out, &axis, bottom, bottom);
+	for (__u32 i = 0; i < table->nr_rows; i++) {
+		if (!cluster_shows(table, cluster, &table->rows[i]))
+			continue;
+		draw_row(picture, cluster, &table->rows[i], y, pitch - LANE_GAP);
+		y += pitch;
 	}
-	if (domain->reserve)
-		svg_text(out, LANES_RIGHT, TABLE_TOP - 5, "text-anchor=\"end\"", "reserve");
+	free(caption);
+}
+
+static void draw_clusters(const struct picture *picture)
+{
+	const struct table *table = &picture->table;
+	const char *policy = mgang_plan_policy_name(picture->set.policy);
+	const char *rigid = table_has_rigid(table) ? " Rigid tasks are outlined." : "";
+	struct text overhead = duration_text(picture->set.overhead);
+	double y = TABLE_TOP;
+	struct cpu_list spare;
+
+	cluster_cpus(table, 0, &spare);
+	if (table->nr_clusters == 1)
+		svg_text(picture->out, SVG_MARGIN, 48, "",
+			 "One frame under the %s policy: quantum %s, reserve %s, overhead %s.%s",
+			 policy, duration_text(table->clusters[0].quantum).s,
+			 duration_text(table->clusters[0].reserve).s, overhead.s, rigid);
+	else
+		svg_text(picture->out, SVG_MARGIN, 48, "",
+			 "One frame of each cluster under the %s policy, with an overhead of %s.%s Spare CPUs: %s.",
+			 policy, overhead.s, rigid, spare.nr ? cpu_list_text(&spare).s : "none");
+	for (__u32 i = 0; i < table->nr_clusters; i++) {
+		draw_lanes(picture, &table->clusters[i], y + caption_height(table));
+		y += cluster_height(table, &table->clusters[i]);
+	}
+}
+
+/* On two lines if need be. */
+static void draw_reason(const struct picture *picture)
+{
+	char *reason = verdict_reason(&picture->set, &picture->verdict), *rest = NULL;
+
+	if (strlen(reason) > REASON_COLUMNS)
+		rest = memrchr(reason, ' ', REASON_COLUMNS);
+	if (rest)
+		*rest++ = '\0';
+	svg_text(picture->out, SVG_MARGIN, 48, "fill=\"" COLOUR_ALARM "\"", "%s", reason);
+	if (rest)
+		svg_text(picture->out, SVG_MARGIN, 64, "fill=\"" COLOUR_ALARM "\"", "%s",
+			 short_name(rest, REASON_COLUMNS).s);
+	free(reason);
+}
+
+static double speedup_on(const struct task_spec *task, __u32 cpus)
+{
+	return (double)task->speedup[cpus - 1] / MGANG_UNIT;
 }
 
 static double chart_x(const struct picture *picture, double cpus)
@@ -92,13 +179,16 @@ static void draw_chart_axes(struct picture *picture)
 	FILE *out = picture->out;
 	double step;
 
+	picture->most_cpus = 1;
+	picture->most_speedup = 1;
 	for (size_t i = 0; i < picture->nr_curves; i++) {
 		const struct task_spec *task = &picture->set.tasks[i];
 
+		if (task->width)
+			continue;
 		picture->most_cpus = fmax(picture->most_cpus, task->nr_speedups);
 		picture->most_speedup =
-			fmax(picture->most_speedup,
-			     (double)task->speedup[task->nr_speedups - 1] / MGANG_UNIT);
+			fmax(picture->most_speedup, speedup_on(task, task->nr_speedups));
 	}
 
 	step = round_step(picture->most_speedup, 6);
@@ -124,44 +214,63 @@ static void draw_chart_axes(struct picture *picture)
 		"Speedup. A dot marks the speed C/T that a task needs, and the CPUs λ that give it.");
 }
 
+/* A rigid task has no curve to move along. */
 static void draw_curve(const struct picture *picture, size_t index)
+{
+	const struct task_spec *task = &picture->set.tasks[index];
+	FILE *out = picture->out;
+
+	if (task->width)
+		return;
+	fprintf(out, "<polyline fill=\"none\" stroke=\"%s\" stroke-width=\"2\" points=\"%d,%.1f",
+		task_colour(index).s, CHART_LEFT, picture->bottom);
+	for (__u32 cpus = 1; cpus <= task->nr_speedups; cpus++)
+		fprintf(out, " %.1f,%.1f", chart_x(picture, cpus),
+			chart_y(picture, speedup_on(task, cpus)));
+	fputs("\"/>\n", out);
+}
+
+static void draw_key(const struct picture *picture, size_t index)
 {
 	const struct ideal_task *ideal = &picture->ideal.tasks[index];
 	const struct task_spec *task = &picture->set.tasks[index];
 	double y = picture->bottom - CHART_HEIGHT + (index + 0.5) * LINE_HEIGHT;
-	struct text colour = task_colour(index);
+	char need[32] = "too fast for its curve", deadline[32] = "", width[32] = "";
 	FILE *out = picture->out;
-	char need[32] = "too fast for its curve";
-
-	fprintf(out, "<polyline fill=\"none\" stroke=\"%s\" stroke-width=\"2\" points=\"%d,%.1f",
-		colour.s, CHART_LEFT, picture->bottom);
-	for (__u32 i = 0; i < task->nr_speedups; i++)
-		fprintf(out, " %.1f,%.1f", chart_x(picture, i + 1),
-			chart_y(picture, (double)task->speedup[i] / MGANG_UNIT));
-	fputs("\"/>\n", out);
 
 	if (!ideal->too_fast)
-		snprintf(need, sizeof(need), "λ = %.4g", ideal->k + ideal->ell);
-	svg_box(out, KEY_LEFT, y - 10, 12, 12, colour.s, "", task->name);
+		snprintf(need, sizeof(need), "λ = %.4g", ideal->lambda);
+	else if (task->width)
+		strcpy(need, "too fast");
+	if (task_deadline(task) < task->period)
+		snprintf(deadline, sizeof(deadline), "D = %.20s, ",
+			 rough_duration_text(task->deadline).s);
+	if (task->width)
+		snprintf(width, sizeof(width), "width %u, ", task->width);
+	svg_box(out, KEY_LEFT, y - 10, 12, 12, task_colour(index).s,
+		task->width ? RIGID_OUTLINE : "", task->name);
 	svg_text(out, KEY_LEFT + 20, y, "font-weight=\"bold\"", "%s", short_name(task->name, 16).s);
-	svg_text(out, KEY_LEFT + 160, y, "", "C = %s, T = %s, %s",
-		 rough_duration_text(task->wcet).s, rough_duration_text(task->period).s, need);
+	svg_text(out, KEY_LEFT + 145, y, "", "C = %s, T = %s, %s%s%s",
+		 rough_duration_text(task->wcet).s, rough_duration_text(task->period).s, deadline,
+		 width, need);
 }
 
 static void draw_curves(struct picture *picture)
 {
 	draw_chart_axes(picture);
-	for (size_t i = 0; i < picture->nr_curves; i++)
+	for (size_t i = 0; i < picture->nr_curves; i++) {
 		draw_curve(picture, i);
+		draw_key(picture, i);
+	}
 	/* After all curves, since tasks often share one. */
 	for (size_t i = 0; i < picture->nr_curves; i++) {
 		const struct ideal_task *ideal = &picture->ideal.tasks[i];
 		const struct task_spec *task = &picture->set.tasks[i];
 
-		if (!ideal->too_fast)
+		if (!ideal->too_fast && !task->width)
 			fprintf(picture->out,
 				"<circle cx=\"%.1f\" cy=\"%.1f\" r=\"5\" fill=\"%s\" stroke=\"white\"/>\n",
-				chart_x(picture, ideal->k + ideal->ell),
+				chart_x(picture, ideal->lambda),
 				chart_y(picture, (double)task->wcet / task->period),
 				task_colour(i).s);
 	}
@@ -173,31 +282,21 @@ static void draw_curves(struct picture *picture)
 
 static void draw(struct picture *picture, const char *path)
 {
-	const struct verdict *verdict = &picture->verdict;
-	const struct mgang_plan_domain *domain = &verdict->domain;
-	double lanes = verdict->admitted ? domain->nr_cpus * lane_height(domain->nr_cpus) : 0;
-	double chart = TABLE_TOP + lanes + (verdict->admitted ? AXIS_HEIGHT : 0) + 40;
-	char *title = xasprintf("%s: %s on %u CPU%s", path,
-				verdict->admitted ? "admitted" : "refused", domain->nr_cpus,
-				plural(domain->nr_cpus));
+	const struct table *table = &picture->table;
+	char *title = xasprintf("%s: %s on %u CPU%s", path, table->in_force ? "admitted" : "refused",
+				table->nr_rows, plural(table->nr_rows));
+	double chart = TABLE_TOP + 40;
 
+	for (__u32 i = 0; table->in_force && i < table->nr_clusters; i++)
+		chart += cluster_height(table, &table->clusters[i]);
 	picture->nr_curves = fmin(picture->set.nr_tasks, CURVES_SHOWN);
 	picture->bottom = chart + CHART_HEIGHT;
 	svg_begin(picture->out,
 		  chart + fmax(CHART_HEIGHT + 45, (picture->nr_curves + 2) * LINE_HEIGHT), title);
-	if (verdict->admitted) {
-		svg_text(picture->out, SVG_MARGIN, 48, "",
-			 "One frame under the %s policy: quantum %s, reserve %s, overhead %s.",
-			 mgang_plan_policy_name(domain->policy), duration_text(domain->quantum).s,
-			 duration_text(domain->reserve).s, duration_text(domain->overhead).s);
-		draw_table(picture, TABLE_TOP + lanes);
-	} else {
-		char *why = refusal_string(&picture->set, domain, &verdict->result.refusal);
-
-		svg_text(picture->out, SVG_MARGIN, 48, "fill=\"" COLOUR_ALARM "\"", "%s",
-			 short_name(why, 150).s);
-		free(why);
-	}
+	if (table->in_force)
+		draw_clusters(picture);
+	else
+		draw_reason(picture);
 	draw_curves(picture);
 	svg_end(picture->out);
 	free(title);
@@ -212,9 +311,11 @@ int plot_taskset(FILE *out, const char *path)
 		return status;
 	verdict_reach(&picture.verdict, &picture.set);
 	ideal_reach(&picture.ideal, &picture.set);
+	picture.table = planned_table(&picture.set, &picture.verdict);
 	draw(&picture, path);
 	if (!picture.verdict.admitted)
 		status = report_verdict(&picture.set, &picture.verdict);
+	table_free(&picture.table);
 	ideal_free(&picture.ideal);
 	verdict_free(&picture.verdict);
 	taskset_free(&picture.set);
