@@ -5,10 +5,12 @@
 #
 # suite: quick cost=3
 set -u
+export LC_NUMERIC=C
 # shellcheck source=selftests/trace/checks.sh
 . selftests/trace/checks.sh
 
 sets=selftests/tasksets svg=$TMPDIR/out.svg
+export MGANG_OVERHEAD_FILE=$TMPDIR/none
 
 # Lanes are 840 wide from 130 on, and 34 apart. The paper's slots end at 3 of 4 ms.
 mgang plot $sets/paper.json -o "$svg"
@@ -21,6 +23,30 @@ mgang plot $sets/waters2019.json -o "$svg"
 is "every slot is drawn" "$(marks "$svg" slot)" \
 	"$(mgang check --json $sets/waters2019.json | jq '[.table[].slots[]] | length')"
 is "each task has its own colour" "$(grep -o '<polyline[^#]*#[0-9a-f]*' "$svg" | sort -u | wc -l)" 9
+
+# Each slot's place in its lane, in pixels, from the picture and from "check".
+drawn() {
+	sed -n 's/^<rect x="\([0-9.]*\)" y="[0-9]*" width="\([0-9.]*\).*"slot".*<title>\([a-z]*\).*/\3 \1 \2/p' \
+		"$svg" | sort
+}
+
+planned() {
+	mgang check --json "$1" | jq -r '.table[] | .quantum_ns as $q | .slots[]
+		| [.task, 130 + .start_ns / $q * 840, (.end_ns - .start_ns) / $q * 840] | @tsv' |
+		xargs printf '%s %.2f %.2f\n' | sort
+}
+
+mgang plot $sets/robot.json -o "$svg"
+is "each cluster is drawn to the scale of its own quantum" "$(drawn)" "$(planned $sets/robot.json)"
+is "under the caption that check gives it" "$(texts "$svg" | grep '^Cluster')" \
+	"$(mgang check $sets/robot.json | grep '^Cluster')"
+
+mgang plot $sets/gangs.json -o "$svg"
+is "a gang is outlined on each of its CPUs" \
+	"$(sed -n 's/.*"slot" stroke="#222".*<title>\([a-z]*\).*/\1/p' "$svg" | sort | uniq -c | xargs)" \
+	"4 detect 3 solve"
+like "and has its width in the key" "$(texts "$svg")" '^C = 5ms, T = 20ms, width 3, λ = 0.75$'
+is "but no curve" "$(grep -c '^<polyline' "$svg")" 1
 
 mgang plot $sets/edf-us-trap.json -o "$svg"
 like "a job-level policy has shared CPUs" "$(texts "$svg")" 'shared job by job, under edf-us'
