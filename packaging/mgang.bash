@@ -30,13 +30,15 @@ _mgang() {
 		_mgang_offer "$word" < <("$tool" help | awk '/^  [a-z]/ { print $1 }')
 	elif [[ $previous == --policy ]]; then
 		_mgang_offer "$word" < <(printf '%s\n' pinned canonical edf-us edf rm partitioned)
+	elif [[ $previous == --jobs ]]; then
+		_mgang_offer "$word" < <(printf '%s\n' none periodic sporadic)
 	elif [[ $word == -* ]]; then
 		local page=("$command")
 		[[ $command != trace ]] || ((COMP_CWORD == 2)) || page+=("${COMP_WORDS[2]}")
 		_mgang_offer "$word" < <("$tool" "${page[@]}" --help 2>/dev/null |
 			grep -oE -- '--[a-z][a-z-]*' | sort -u)
 	elif [[ $previous == trace ]]; then
-		_mgang_offer "$word" < <(printf '%s\n' record report)
+		_mgang_offer "$word" < <(printf '%s\n' record report export)
 	fi
 }
 
