@@ -35,7 +35,7 @@ static char *page;
 #ifdef __aarch64__
 #include "link-arm64.h"
 #else
-#include "link-x86.h"
+#include "link-amd64.h"
 #endif
 
 static ssize_t relay(int fd, enum stream stream)

@@ -6,6 +6,8 @@
 #define HOST_CLOSE 0x02
 #define HOST_WRITE 0x05
 #define HOST_READ 0x06
+#define HOST_SEEK 0x0a
+#define HOST_LENGTH 0x0c
 #define HOST_EXIT 0x18
 #define MODE_READ 1
 #define MODE_APPEND 9
@@ -36,6 +38,8 @@ static void link_send(enum stream stream, size_t length)
 	long file = host_open(stream_names[stream], MODE_APPEND);
 	size_t left = length;
 
+	/* QEMU 7.2 opens a file for appending at its start. */
+	host_call(HOST_SEEK, file, host_call(HOST_LENGTH, file, 0, 0), 0);
 	while (file >= 0 && left)
 		left = host_call(HOST_WRITE, file, (long)page + length - left, left);
 	host_call(HOST_CLOSE, file, 0, 0);

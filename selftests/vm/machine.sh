@@ -43,7 +43,9 @@ define_amd64() {
 }
 
 define_arm64() {
-	arguments+=" console=ttyAMA0"
+	# As Documentation/machine.rst asks of PREEMPT_RT here: to randomize its stack, every
+	# system call takes a sleeping lock, on which threads queue and then cannot be moved.
+	arguments+=" console=ttyAMA0 randomize_kstack_offset=off"
 	machine=(qemu-system-aarch64 -M 'virt,gic-version=3' -cpu cortex-a57
 		-semihosting-config 'enable=on,target=native,userspace=on')
 }
@@ -129,7 +131,7 @@ find_snapshot() {
 	snapshot=$cache/snapshots/$kernel-$cpus-$({
 		echo "${machine[*]}"
 		stat -Lc '%s %Y' "$image" "$busybox" "$(command -v "${machine[0]}")"
-		cat "$top"/selftests/vm/{agent.c,link-*.h,init}
+		cat "$top"/selftests/vm/{agent.c,"link-$arch.h",init}
 	} | sha256sum | cut -c 1-12)
 	once "$snapshot" take_snapshot "$snapshot"
 	touch "$snapshot"
