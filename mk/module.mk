@@ -7,11 +7,12 @@ KDIR ?= /lib/modules/$(shell uname -r)/build
 GUEST_KERNELS := 6.1 6.12 6.12-rt latest debug 6.12-arm64 6.12-rt-arm64 latest-arm64
 MODULE_SOURCES = Kbuild $(filter-out kmod/lttng/%,$(call find,kmod uapi,%.c %.h))
 
-# $(call kbuild,KDIR,FOLDER)
+# $(call kbuild,KDIR,FOLDER[,FLAGS])
 define kbuild
 @mkdir -p $(2) && find $(2) -xtype l -delete
 $(Q)cp -rsf $(foreach source,Kbuild kmod uapi,"$(CURDIR)/$(source)") $(2)
-+$(Q)$(MAKE) -C $(1) M="$(abspath $(2))" $(if $(WERROR),KCFLAGS=-Werror) modules
++$(Q)$(MAKE) -C $(1) M="$(abspath $(2))" \
+	KCFLAGS="$(KCFLAGS) $(if $(WERROR),-Werror) $(3)" modules
 endef
 
 .PHONY: module kernel-headers $(GUEST_KERNELS:%=module-%)
@@ -30,16 +31,29 @@ module: kernel-headers
 # The debug kernel gets Debian's limit on stack frames, which KASAN enlarges.
 guest_kdir = "$$(selftests/vm/kernel $(1))/build" $(NO_BTF) CONFIG_FRAME_WARN=2048
 
-# These always run kbuild, so that W=1 and C=2 take effect.
+# Debian 12's kernels get W=1 in the build that the guests use, which spares the linter a build
+# of its own. Debugging information would take a fifth of the time; DEBUG_INFO=1 keeps it.
+define guest_kbuild
+$(if $(WERROR),,@rm -f $(BUILD)/module-$*/strict)
+$(call kbuild,$(call guest_kdir,$*) $(if $(filter 6.1 6.12 6.12-rt,$*),W=1),$(BUILD)/module-$*,\
+	$(if $(DEBUG_INFO),,-g0))
+endef
+
+# These always run kbuild, so that C=2 takes effect.
 $(GUEST_KERNELS:%=module-%): module-%:
 	@selftests/vm/kernel $* >/dev/null
-	$(call kbuild,$(call guest_kdir,$*),$(BUILD)/module-$*)
+	$(guest_kbuild)
 
 # Kbuild takes seconds to find nothing to do, so a boot asks for this instead. The
 # note of the kernel's identity changes when the cache is refilled.
-$(BUILD)/module-%/mgang.ko: $$(MODULE_SOURCES) $(BUILD)/module-%/kernel
-	$(call kbuild,$(call guest_kdir,$*),$(@D))
+$(BUILD)/module-%/mgang.ko: $$(MODULE_SOURCES) $(BUILD)/module-%/kernel \
+		$(if $(WERROR),$(BUILD)/module-%/strict)
+	$(guest_kbuild)
 	@touch $@
+
+# A module that was built without WERROR may have had warnings, and is built again.
+$(BUILD)/module-%/strict: FORCE
+	@mkdir -p $(@D) && { [ -e $@ ] || touch $@; }
 
 $(BUILD)/module-%/kernel: FORCE
 	@mkdir -p $(@D) && dir=$$(selftests/vm/kernel $*) && id="$$dir $$(cat "$$dir/release")" && \
