@@ -6,14 +6,18 @@
 define HELP
 make                   everything, for the running kernel or KDIR=...
 make userlib           the library, the tool and the man pages; needs no kernel headers
-make install           also install-userlib, install-dkms and uninstall; with PREFIX= and DESTDIR=
+make install           also install-userlib, install-dkms, install-dkms-lttng and uninstall
 make deb               Debian packages, in $(BUILD)/deb
 make docs              the manual, in $(BUILD)/html
 make demo              the paper's example on a real kernel, in QEMU
-make check             every test and static check; also check-quick, and SUITES=...
+make check             the tests and linters to run before a commit; also SUITES=...
+make check-all         those, and every other kernel, architecture and long test
+make check-quick       fewer than 'make check'
+make check-bare-roots  'make demo' and 'make check' in a bare Debian 12 and 13; needs root
 make bench             the comparison with other schedulers
-make module-6.12       the module for a guest: 6.1, 6.12, 6.12-rt or debug; W=1, C=2
+make module-6.12       the module for a guest: 6.1, 6.12, 6.12-rt, latest, debug or 6.12-rt-arm64
 make clean             remove $(BUILD)
+PREFIX= and DESTDIR= say where to install. CROSS_COMPILE= builds for another architecture.
 V=1 shows commands. WERROR=1 makes compiler warnings errors.
 endef
 

@@ -7,7 +7,7 @@ TEST_CFLAGS = -isystem $(KSELFTEST) -Iselftests $(TOOL_CFLAGS)
 KERNEL_TEST_OBJS = $(call objects,$(wildcard selftests/kernel/lib/*.c))
 TEST_PROGRAMS = $(foreach area,unit kernel guest bench,$(call programs,selftests/$(area)/*.c))
 
-.PHONY: test-programs check check-quick demo bench
+.PHONY: test-programs check check-quick check-rest check-all check-bare-roots demo bench
 test-programs: $$(TEST_PROGRAMS)
 
 $(KSELFTEST)/kselftest_harness.h:
@@ -53,9 +53,25 @@ $(BUILD)/selftests/vm/agent: private AREA_LIBS = -static -s
 $(BUILD)/selftests/vm/agent: $(BUILD)/obj/selftests/vm/agent.o
 	$(link)
 
-check check-quick:
-	@selftests/setup
-	@selftests/check/run $(if $(filter check-quick,$@),--quick) $(SUITES)
+# $(call run_suites,OPTIONS OF SETUP,OPTIONS OF THE RUNNER)
+run_suites = @selftests/setup $(1) && selftests/check/run $(2) $(SUITES)
+
+check-quick:
+	$(call run_suites,--check,--tier quick)
+
+# Suites that are asked for by name run on every kernel.
+check:
+	$(if $(SUITES),$(call run_suites),$(call run_suites,--check,--tier main))
+
+check-rest:
+	$(call run_suites,,--tier rest)
+
+check-all:
+	$(call run_suites)
+
+check-bare-roots:
+	@selftests/bare-root bookworm
+	@selftests/bare-root trixie
 
 demo:
 	@selftests/vm/demo

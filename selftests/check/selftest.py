@@ -7,7 +7,8 @@
 import sys
 from pathlib import Path
 
-from suites import parse
+from suites import discover, parse, widen
+from tiers import MAIN, PORTABLE, SLOW, among
 from verdict import judge
 
 # Name, output, exit status, skips expected; then the passes and failures to find.
@@ -45,6 +46,23 @@ def main() -> int:
     results["a header gives a run for each kernel"] = [
         (run.kernel, run.quick, run.add) for run in runs
     ] == [("6.1", False, ["build/6.1"]), ("6.12", True, ["build/6.12"])]
+    runs = widen(parse(Path("selftests/kernel/change.c"), "kernels=6.1,6.12,debug"))
+    results["a guest suite is in the main tier once, and also runs elsewhere"] = [
+        (run.kernel, run.tier) for run in runs
+    ] == [("6.1", "rest"), ("6.12", "main"), ("debug", "rest"), ("latest", "rest"),
+          ("arm64", "rest")]
+    results["arm64 gets its own programs"] = (
+        runs[-1].targets("amd64"), runs[-1].targets("arm64"), runs[0].targets("arm64")
+    ) == (["build/module-6.12-rt-arm64/mgang.ko"],
+          ["build/arm64/selftests/kernel/change", "build/arm64/mgang"], [])
+    suites = discover()
+    results["the main tier boots one kernel"] = {
+        suite.kernel for suite in suites if suite.tier != "rest"
+    } == {"", "6.12"}
+    results["every suite that a tier names exists"] = all(
+        any(among(suite.stem, [pattern]) for suite in suites)
+        for pattern in MAIN + PORTABLE + SLOW
+    )
     print(f"1..{len(results)}")
     for number, (name, good) in enumerate(results.items(), 1):
         print(f"{'ok' if good else 'not ok'} {number} - {name}")

@@ -6,8 +6,12 @@ import shlex
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from tiers import MAIN, PORTABLE, SLOW, X86_ONLY, among
+
 TOP = Path(__file__).resolve().parents[2]
-KERNELS = ("6.1", "6.12", "6.12-rt", "debug")
+DEFAULT_KERNEL = "6.12"
+# "arm64" is that architecture's default kernel.
+KERNELS = ("6.1", "6.12", "6.12-rt", "latest", "debug", "arm64", "6.12-arm64", "latest-arm64")
 HEADER = re.compile(r"\s*(?:#|//|/\*|\*)\s*suite:(.*?)(?:\*/)?\s*$")
 HEADER_LINES = 40
 
@@ -34,16 +38,37 @@ class Suite:
     timeout: int = 0
     skips: int = 0
     quick: bool = False
+    on_request: bool = False
     args: list[str] = field(default_factory=list)
     add: list[str] = field(default_factory=list)
     needs: list[str] = field(default_factory=list)
     machine: list[str] = field(default_factory=list)
 
     @property
+    def stem(self) -> str:
+        return str(self.source.relative_to("selftests").with_suffix(""))
+
+    @property
     def name(self) -> str:
-        path = str(self.source.relative_to("selftests").with_suffix(""))
         where = [f"[{self.kernel}]"] if self.kernel else []
-        return " ".join([path, *self.args, *where])
+        return " ".join([self.stem, *self.args, *where])
+
+    @property
+    def arch(self) -> str:
+        return "arm64" if self.kernel.endswith("arm64") else "amd64"
+
+    @property
+    def release(self) -> str:
+        """The kernel, as selftests/vm/kernel names it."""
+        return "6.12-rt-arm64" if self.kernel == "arm64" else self.kernel
+
+    @property
+    def tier(self) -> str:
+        """The first of "make check-quick", "make check" and "make check-all" that runs it."""
+        if self.quick:
+            return "quick"
+        elsewhere = {self.kernel, *self.args} & set(KERNELS) - {DEFAULT_KERNEL}
+        return "main" if among(self.stem, MAIN) and not elsewhere else "rest"
 
     @property
     def program(self) -> str:
@@ -56,19 +81,22 @@ class Suite:
         """Seconds after which it counts as hung; ample, since hosts are slow and shared."""
         return self.timeout or max(600, 10 * self.cost)
 
-    def targets(self) -> list[str]:
-        """What make must build first."""
-        wanted = [self.program, *(file.split(":")[0] for file in self.add)]
-        if self.kernel:
-            wanted += ["build/mgang", f"build/module-{self.kernel}/mgang.ko"]
-        elif self.source.suffix != ".c" and self.source.parent.name != "lint":
-            wanted.append("build/mgang")
-        return [target for target in wanted if target.startswith("build/")] + self.needs
+    def targets(self, arch: str) -> list[str]:
+        """What make must build first, with that GUEST_ARCH."""
+        programs = [self.program, *(file.split(":")[0] for file in self.add)]
+        if self.kernel or (self.source.suffix != ".c" and self.source.parent.name != "lint"):
+            programs.append("build/mgang")
+        programs = [target for target in programs if target.startswith("build/")]
+        if arch != "amd64":
+            return [f"build/{arch}{path[5:]}" for path in programs if arch == self.arch]
+        module = [f"build/module-{self.release}/mgang.ko"] if self.kernel else []
+        return module + self.needs + (programs if arch == self.arch else [])
 
     def command(self) -> list[str]:
         if not self.kernel:
             return [self.program, *self.args]
-        command = ["selftests/vm/run", "--kernel", self.kernel, "--timeout", str(self.limit)]
+        command = ["selftests/vm/run", "--arch", self.arch, "--timeout", str(self.limit)]
+        command += ["--kernel", self.release.removesuffix("-arm64")]
         for file in [self.program, *self.add]:
             matches = sorted(str(match) for match in TOP.glob(file)) if "*" in file else []
             for match in matches or [file]:
@@ -103,16 +131,32 @@ def parse(source: Path, header: str) -> list[Suite]:
         if suite.machine or suite.add:
             raise ValueError("it describes a guest, but has no kernels=")
         return [suite]
+    first = DEFAULT_KERNEL if DEFAULT_KERNEL in kernels else kernels[0]
     return [
         replace(
             suite,
             kernel=kernel,
-            quick=suite.quick and kernel == ("6.12" if "6.12" in kernels else kernels[0]),
+            quick=suite.quick and kernel == first,
             add=[file.replace("{kernel}", kernel) for file in suite.add],
             needs=[target.replace("{kernel}", kernel) for target in suite.needs],
         )
         for kernel in kernels
     ]
+
+
+def widen(runs: list[Suite]) -> list[Suite]:
+    """The runs of one file, and those that follow from them on the newest kernel and arm64."""
+    more = []
+    for kernel in ("latest", "arm64"):
+        if any(run.kernel == kernel for run in runs):
+            continue
+        more += [
+            replace(run, kernel=kernel, quick=False, on_request=among(run.stem, SLOW))
+            for run in runs
+            if run.kernel == DEFAULT_KERNEL and among(run.stem, PORTABLE)
+            and not (kernel == "arm64" and among(run.stem, X86_ONLY))
+        ]
+    return runs + more
 
 
 def discover(top: Path = TOP) -> list[Suite]:
@@ -124,9 +168,8 @@ def discover(top: Path = TOP) -> list[Suite]:
         lines = path.read_text(errors="replace").splitlines()[:HEADER_LINES]
         headers = [match[1] for match in map(HEADER.match, lines) if match]
         implied = [text for glob, text in IMPLIED.items() if source.match(f"selftests/{glob}")]
-        for header in headers or implied:
-            try:
-                suites += parse(source, header)
-            except ValueError as error:
-                raise BadHeader(f"{source}: suite header: {error}") from error
+        try:
+            suites += widen([run for text in headers or implied for run in parse(source, text)])
+        except ValueError as error:
+            raise BadHeader(f"{source}: suite header: {error}") from error
     return suites
