@@ -15,6 +15,7 @@ import sys
 from collections import defaultdict
 from decimal import Decimal
 from itertools import pairwise
+from operator import itemgetter
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -61,7 +62,7 @@ def read_tracks(events: list[Event]) -> dict[str, dict[str, list[Event]]]:
 
     groups: dict[str, dict[str, list[Event]]] = defaultdict(dict)
     for (pid, tid), slices in threads.items():
-        slices.sort(key=lambda piece: piece["start"])
+        slices.sort(key=itemgetter("start"))
         for first, second in pairwise(piece for piece in slices if piece["length"]):
             if first["start"] + first["length"] > second["start"]:
                 refuse(first, "overlaps", second)

@@ -5,47 +5,47 @@
 #include "event.h"
 
 /* clang-format off */
-#define AT(member) offsetof(struct event, member)
-#define SIZE(member) sizeof(((struct event *)NULL)->member)
-#define NUMBER(member) { #member, FIELD_NUMBER, AT(member), SIZE(member), NULL }
-#define TIME(member) { #member "_ns", FIELD_NUMBER, AT(member), SIZE(member), NULL }
+#define FIELD(field, type, member) .name = (field), .kind = (type), \
+	.offset = offsetof(struct event, member), .size = sizeof(((struct event *)NULL)->member)
+#define NUMBER(member) { FIELD(#member, FIELD_NUMBER, member) }
+#define TIME(member) { FIELD(#member "_ns", FIELD_NUMBER, member) }
 #define THREAD(prefix, member) \
-	{ prefix "pid", FIELD_NUMBER, AT(member), SIZE(member), prefix "tid" }
-#define NAME(field, member) { field, FIELD_NAME, AT(member), SIZE(member), NULL }
-#define OPTIONAL(field, member) { field, FIELD_NUMBER, AT(member), SIZE(member), NULL, true }
-#define LIST(field) { field, FIELD_LIST, 0, 0, NULL }
-#define JOB_FIELDS { NUMBER(task), NUMBER(job), TIME(release), TIME(deadline), TIME(actual) }
+	{ FIELD(prefix "pid", FIELD_NUMBER, member), .lttng_name = prefix "tid" }
+#define NAME(field, member) { FIELD(field, FIELD_NAME, member) }
+#define OPTIONAL(field, member) { FIELD(field, FIELD_NUMBER, member), .optional = true }
+#define LIST(field) { .name = (field), .kind = FIELD_LIST }
+#define JOB_FIELDS NUMBER(task), NUMBER(job), TIME(release), TIME(deadline), TIME(actual)
+#define SCHED(event, ...) .system = "sched", .name = "sched_" event, .fields = { __VA_ARGS__ }
+#define MGANG(event, ...) .system = "mgang", .name = "mgang_" event, .fields = { __VA_ARGS__ }
 
 const struct event_format event_formats[NR_EVENT_TYPES] = {
-	[EVENT_SWITCH] = { "sched", "sched_switch",
-		{ THREAD("prev_", prev_tid), NUMBER(prev_state), THREAD("next_", tid),
-		  NAME("prev_comm", prev_name), NAME("next_comm", name) } },
-	[EVENT_WAKEUP] = { "sched", "sched_wakeup", { THREAD("", tid) } },
-	[EVENT_WAKEUP_NEW] = { "sched", "sched_wakeup_new", { THREAD("", tid) } },
-	[EVENT_DOMAIN] = { "mgang", "mgang_domain",
-		{ TIME(quantum), TIME(overhead), NUMBER(policy), LIST("cpus") } },
-	[EVENT_ADMIT] = { "mgang", "mgang_admit",
-		{ NUMBER(task), TIME(wcet), TIME(period), TIME(start), NAME("name", name),
-		  LIST("speedup"), OPTIONAL("deadline_ns", relative_deadline),
-		  OPTIONAL("width", width), OPTIONAL("cluster", cluster),
-		  OPTIONAL("quantum_ns", quantum) } },
-	[EVENT_REFUSE] = { "mgang", "mgang_refuse", {} },
-	[EVENT_END] = { "mgang", "mgang_end", { NUMBER(task), NUMBER(reason) } },
-	[EVENT_TABLE] = { "mgang", "mgang_table", {} },
-	[EVENT_GRANT] = { "mgang", "mgang_grant",
-		{ NUMBER(task), NUMBER(cpu), TIME(planned), TIME(actual), NUMBER(migrated) } },
-	[EVENT_WITHDRAW] = { "mgang", "mgang_withdraw",
-		{ NUMBER(task), NUMBER(cpu), TIME(planned), TIME(actual), NUMBER(reason) } },
-	[EVENT_RELEASE] = { "mgang", "mgang_job_release", JOB_FIELDS },
-	[EVENT_COMPLETE] = { "mgang", "mgang_job_complete", JOB_FIELDS },
-	[EVENT_MISS] = { "mgang", "mgang_job_miss", JOB_FIELDS },
-	[EVENT_OVERRUN] = { "mgang", "mgang_job_overrun", JOB_FIELDS },
-	[EVENT_JOIN] = { "mgang", "mgang_join", { NUMBER(task), NUMBER(tid) } },
-	[EVENT_LEAVE] = { "mgang", "mgang_leave", { NUMBER(task), NUMBER(tid) } },
-	[EVENT_TRESPASS] = { "mgang", "mgang_trespass", { NUMBER(task), NUMBER(tid) } },
-	[EVENT_FALLBACK] = { "mgang", "mgang_fallback", { NUMBER(cpu), TIME(stalled) } },
-	[EVENT_CLUSTER] = { "mgang", "mgang_cluster",
-		{ NUMBER(cluster), TIME(quantum), LIST("cpus") }, .optional = true },
+	[EVENT_SWITCH] = { SCHED("switch", THREAD("prev_", prev_tid), NUMBER(prev_state),
+		THREAD("next_", tid), NAME("prev_comm", prev_name), NAME("next_comm", name)) },
+	[EVENT_WAKEUP] = { SCHED("wakeup", THREAD("", tid)) },
+	[EVENT_WAKEUP_NEW] = { SCHED("wakeup_new", THREAD("", tid)) },
+	[EVENT_DOMAIN] = { MGANG("domain", TIME(quantum), TIME(overhead), NUMBER(policy),
+		LIST("cpus")) },
+	[EVENT_ADMIT] = { MGANG("admit", NUMBER(task), TIME(wcet), TIME(period), TIME(start),
+		NAME("name", name), LIST("speedup"), OPTIONAL("deadline_ns", relative_deadline),
+		OPTIONAL("width", width), OPTIONAL("cluster", cluster),
+		OPTIONAL("quantum_ns", quantum)) },
+	[EVENT_REFUSE] = { MGANG("refuse") },
+	[EVENT_END] = { MGANG("end", NUMBER(task), NUMBER(reason)) },
+	[EVENT_TABLE] = { MGANG("table") },
+	[EVENT_GRANT] = { MGANG("grant", NUMBER(task), NUMBER(cpu), TIME(planned), TIME(actual),
+		NUMBER(migrated)) },
+	[EVENT_WITHDRAW] = { MGANG("withdraw", NUMBER(task), NUMBER(cpu), TIME(planned),
+		TIME(actual), NUMBER(reason)) },
+	[EVENT_RELEASE] = { MGANG("job_release", JOB_FIELDS) },
+	[EVENT_COMPLETE] = { MGANG("job_complete", JOB_FIELDS) },
+	[EVENT_MISS] = { MGANG("job_miss", JOB_FIELDS) },
+	[EVENT_OVERRUN] = { MGANG("job_overrun", JOB_FIELDS) },
+	[EVENT_JOIN] = { MGANG("join", NUMBER(task), NUMBER(tid)) },
+	[EVENT_LEAVE] = { MGANG("leave", NUMBER(task), NUMBER(tid)) },
+	[EVENT_TRESPASS] = { MGANG("trespass", NUMBER(task), NUMBER(tid)) },
+	[EVENT_FALLBACK] = { MGANG("fallback", NUMBER(cpu), TIME(stalled)) },
+	[EVENT_CLUSTER] = { MGANG("cluster", NUMBER(cluster), TIME(quantum), LIST("cpus")),
+		.optional = true },
 };
 
 /* clang-format on */
