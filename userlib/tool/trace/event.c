@@ -14,9 +14,11 @@
 #define NAME(field, member) { FIELD(field, FIELD_NAME, member) }
 #define OPTIONAL(field, member) { FIELD(field, FIELD_NUMBER, member), .optional = true }
 #define LIST(field) { .name = (field), .kind = FIELD_LIST }
-#define JOB_FIELDS NUMBER(task), NUMBER(job), TIME(release), TIME(deadline), TIME(actual)
 #define SCHED(event, ...) .system = "sched", .name = "sched_" event, .fields = { __VA_ARGS__ }
 #define MGANG(event, ...) .system = "mgang", .name = "mgang_" event, .fields = { __VA_ARGS__ }
+#define JOB(event) \
+	{ MGANG("job_" event, NUMBER(task), NUMBER(job), TIME(release), TIME(deadline), \
+		TIME(actual)) }
 
 const struct event_format event_formats[NR_EVENT_TYPES] = {
 	[EVENT_SWITCH] = { SCHED("switch", THREAD("prev_", prev_tid), NUMBER(prev_state),
@@ -36,10 +38,10 @@ const struct event_format event_formats[NR_EVENT_TYPES] = {
 		NUMBER(migrated)) },
 	[EVENT_WITHDRAW] = { MGANG("withdraw", NUMBER(task), NUMBER(cpu), TIME(planned),
 		TIME(actual), NUMBER(reason)) },
-	[EVENT_RELEASE] = { MGANG("job_release", JOB_FIELDS) },
-	[EVENT_COMPLETE] = { MGANG("job_complete", JOB_FIELDS) },
-	[EVENT_MISS] = { MGANG("job_miss", JOB_FIELDS) },
-	[EVENT_OVERRUN] = { MGANG("job_overrun", JOB_FIELDS) },
+	[EVENT_RELEASE] = JOB("release"),
+	[EVENT_COMPLETE] = JOB("complete"),
+	[EVENT_MISS] = JOB("miss"),
+	[EVENT_OVERRUN] = JOB("overrun"),
 	[EVENT_JOIN] = { MGANG("join", NUMBER(task), NUMBER(tid)) },
 	[EVENT_LEAVE] = { MGANG("leave", NUMBER(task), NUMBER(tid)) },
 	[EVENT_TRESPASS] = { MGANG("trespass", NUMBER(task), NUMBER(tid)) },
