@@ -6,6 +6,7 @@
 #include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/utsname.h>
 #include <unistd.h>
 
@@ -13,8 +14,10 @@
 
 #define RT_SYSCTL "/proc/sys/kernel/sched_rt_"
 #define FAIR_SERVER "/sys/kernel/debug/sched/fair_server"
+#define EXT_SERVER "/sys/kernel/debug/sched/ext_server"
+#define SCHED_EXT "/sys/kernel/sched_ext"
 
-/* Both limits ship at 50 ms in each second. */
+/* What a limit that cannot be read is taken to be: the most that either ships with. */
 #define STOCK_PPM 50000
 
 /*
@@ -23,19 +26,27 @@
  */
 #define MOST_MARGIN_PPM 20000
 
-bool mgang_read_number(const char *path, long long *number)
+static bool read_text(const char *path, char *text, size_t size)
 {
 	int fd = open(path, O_RDONLY | O_CLOEXEC);
-	char text[32], *end;
 	ssize_t length;
 
 	if (fd < 0)
 		return false;
-	length = read(fd, text, sizeof(text) - 1);
+	length = read(fd, text, size - 1);
 	close(fd);
 	if (length <= 0)
 		return false;
 	text[length] = '\0';
+	return true;
+}
+
+bool mgang_read_number(const char *path, long long *number)
+{
+	char text[32], *end;
+
+	if (!read_text(path, text, sizeof(text)))
+		return false;
 	*number = strtoll(text, &end, 10);
 	return end != text;
 }
@@ -73,24 +84,43 @@ static bool kernel_has_fair_server(void)
 	return major > 6 || (major == 6 && minor >= 12);
 }
 
-static bool read_fair_setting(uint32_t cpu, const char *name, long long *value)
+static bool read_server(const char *server, uint32_t cpu, uint32_t *ppm)
 {
 	char path[sizeof(FAIR_SERVER) + 32];
+	long long runtime, period;
 
-	snprintf(path, sizeof(path), FAIR_SERVER "/cpu%u/%s", cpu, name);
-	return mgang_read_number(path, value);
+	snprintf(path, sizeof(path), "%s/cpu%u/runtime", server, cpu);
+	if (!mgang_read_number(path, &runtime))
+		return false;
+	snprintf(path, sizeof(path), "%s/cpu%u/period", server, cpu);
+	if (!mgang_read_number(path, &period))
+		return false;
+	*ppm = share_ppm(runtime, period);
+	return true;
+}
+
+/* A BPF scheduler has a server too, which adds to the fair one unless it takes all tasks. */
+static uint32_t with_ext_server(uint32_t cpu, uint32_t fair_ppm)
+{
+	char state[16];
+	long long all;
+	uint32_t ppm;
+
+	if (!read_text(SCHED_EXT "/state", state, sizeof(state)) ||
+	    strcmp(state, "enabled\n") != 0 || !read_server(EXT_SERVER, cpu, &ppm))
+		return fair_ppm;
+	if (mgang_read_number(SCHED_EXT "/switch_all", &all) && all)
+		return ppm;
+	return ppm + fair_ppm < MGANG_UNIT ? ppm + fair_ppm : MGANG_UNIT;
 }
 
 static void add_fair_server(uint32_t cpu, struct mgang_throttling *throttling)
 {
-	long long runtime, period;
 	uint32_t ppm = STOCK_PPM;
 
-	if (read_fair_setting(cpu, "runtime", &runtime) &&
-	    read_fair_setting(cpu, "period", &period))
-		ppm = share_ppm(runtime, period);
-	else
+	if (!read_server(FAIR_SERVER, cpu, &ppm))
 		throttling->flags |= MGANG_THROTTLING_ASSUMED;
+	ppm = with_ext_server(cpu, ppm);
 	if (ppm > throttling->fair_ppm) {
 		throttling->fair_ppm = ppm;
 		throttling->fair_cpu = cpu;
