@@ -64,6 +64,11 @@ terms='--wcet 1ms --period 10ms'
 	refuses 2 'running process' exec $terms --pid 1 --jobs periodic
 	refuses 2 '"0" is not a process ID' exec $terms --pid 0
 	refuses 2 'there is no process 2000000000' exec $terms --pid 2000000000
+	refuses 2 "process $$ has no thread 1\$" exec $terms --pid $$ --thread-id 1
+	refuses 2 'thread-id: .*--pid' exec $terms --thread-id 1 true
+	refuses 2 'deadline: 11ms is longer' exec $terms --deadline 11ms true
+	refuses 2 'width: "0"' exec $terms --width 0 true
+	refuses 2 'save needs the measurement' doctor --save --no-probe
 }
 
 commands "[\"touch\", \"$TMPDIR/started\"]" '["ls -l"]'
@@ -90,6 +95,17 @@ is 'an overrun is late, and skips releases' \
 	'1 30 True True'
 run timeout --preserve-status 0.5 mgang run "$set" --no-module --duration 100s --json
 is 'an interrupted run still reports' "$(value 'd["interrupted"], t[0]["jobs"] > 0')" 'True True'
+
+commands '["sh", "-c", "echo $OMP_NUM_THREADS ${OPENBLAS_NUM_THREADS--} ${OMP_PROC_BIND--}"], "width": 2'
+run env -i PATH="$PATH" mgang run "$set" --no-module
+like 'a rigid program is told its width, and may bind its threads' "$out" '^2 2 -$'
+run env -i PATH="$PATH" OMP_NUM_THREADS=5 mgang run "$set" --no-module
+like "no library's own variable outranks the user's" "$out" '^5 - -$'
+
+sleep 0.3 &
+echo '{"cpus": 1, "tasks": [{"name": "p", "wcet": "1ms", "period": "20ms", "pid": '$!'}]}' >"$set"
+run timeout 60 mgang run "$set" --no-module --json
+is 'a run ends with the process that it attached' "$status $(value 'd["interrupted"]')" '0 False'
 
 for example in blur blur-omp; do
 	run "build/userlib/examples/$example" -W 61 -H 47 -n 3

@@ -37,7 +37,10 @@ is "the suggestion covers the worst" $((suggested > worst && suggested > edge)) 
 is "it changes nothing, and leaves nothing" "$(settings)" "$before"
 
 # It comes in the middle of the probe, which first lets its threads settle for 50 ms.
-taskset -c 3 chrt -f 80 sh -c 'sleep 0.1; i=0; while [ $i -lt 300 ]; do : $((i += 1)); done' &
+{
+	until mgang status | grep -q doctor-; do sleep 0.02; done
+	taskset -c 3 chrt -f 80 sh -c 'sleep 0.08; i=0; while [ $i -lt 300 ]; do : $((i += 1)); done'
+} &
 run mgang doctor --cpus 3 --duration 100ms
 wait
 finds "the probe notices an intruder" 0 'warning overhead .*too small'
@@ -53,14 +56,34 @@ run mgang doctor
 finds "heavy throttling is a problem" 3 'problem rt-throttling .*keeps 20%.*sysctl'
 echo 950000 >/proc/sys/kernel/sched_rt_runtime_us
 
+if [ -d /sys/kernel/debug/sched/ext_server ]; then
+	mount -t tmpfs none /sys/kernel/sched_ext
+	echo enabled >/sys/kernel/sched_ext/state
+	run mgang doctor --no-probe
+	finds "a BPF scheduler for some tasks has a server of its own" 3 'problem fair-server .*keeps 10%'
+	echo 1 >/sys/kernel/sched_ext/switch_all
+	run mgang doctor --no-probe
+	finds "one for all tasks replaces the fair server" 0 'ok fair-server .*keeps 5%'
+	umount /sys/kernel/sched_ext
+fi
+if grep -qs lazy /sys/kernel/debug/sched/preempt; then
+	echo lazy >/sys/kernel/debug/sched/preempt
+	run mgang doctor --no-probe
+	finds "lazy preemption is enough" 0 'ok preemption'
+	echo full >/sys/kernel/debug/sched/preempt
+fi
+
 echo +cpuset >/sys/fs/cgroup/cgroup.subtree_control
 mkdir /sys/fs/cgroup/small
 echo 0-1 >/sys/fs/cgroup/small/cpuset.cpus
-run sh -c 'echo $$ >/sys/fs/cgroup/small/cgroup.procs; exec mgang doctor --duration 10ms'
-finds "so is a cpuset" 3 'problem cpusets the cpuset /small lacks CPUs 2-3'
+small='echo $$ >/sys/fs/cgroup/small/cgroup.procs; exec mgang doctor --duration 10ms'
+run sh -c "$small --cpus 0-3"
+finds "so is a cpuset that lacks the CPUs" 3 'problem cpusets the cpuset /small lacks CPUs 2-3'
 finds "which keeps the probe from running" 3 'unknown overhead .*could not run'
+run sh -c "$small --no-probe"
+finds "by default it looks at those of the cpuset" 0 'This machine is fit on CPUs 0-1'
 
-if [ -e /sys/kernel/debug/sched/preempt ] && [ ! -e /sys/kernel/realtime ]; then
+if grep -qs voluntary /sys/kernel/debug/sched/preempt && [ ! -e /sys/kernel/realtime ]; then
 	echo voluntary >/sys/kernel/debug/sched/preempt
 	run mgang doctor --no-probe
 	finds "and voluntary preemption" 3 'problem preemption .*preempt=full'
@@ -71,5 +94,26 @@ run mgang exec --cpus 1-2 --wcet 9ms --period 10ms --speedup 1,1.9 -- \
 	sh -c 'sleep 0.02; mgang doctor'
 finds "a domain that exists is read, not probed" 0 "[a-z]+ overhead the slowest of the domain's"
 finds "and its members are not strangers" 0 'ok rt-threads'
+run mgang exec --wcet 8ms --period 10ms -- mgang doctor --save
+like "its edges are not saved" "$status $err$(ls /etc/mgang 2>/dev/null)" '^3 .*is admitted$'
 
+mkdir /etc/mgang
+echo 'forty' >/etc/mgang/overhead
+run mgang doctor --no-probe
+finds "a saved overhead that cannot be read is a problem" 3 'problem saved-overhead /etc/mgang'
+run mgang doctor --save --duration 10ms
+like "saving replaces it" "$status $(tail -n 1 /etc/mgang/overhead)" '^0 [0-9]+us$'
+rm -r /etc/mgang
+run sh -c 'umask 077; mgang doctor --save --json --duration 20ms'
+saved=$(($(figure suggested_ns) / 1000))us
+is "the suggestion is saved, for all to read" \
+	"$status $(ls /etc/mgang) $(su user -c 'tail -n 1 /etc/mgang/overhead')" "0 overhead $saved"
+run mgang exec --wcet 8ms --period 10ms -- mgang status --json
+is "exec uses it" "$(($(figure overhead_ns) / 1000))us" "$saved"
+like "and says so" "$err" "$saved.*/etc/mgang/overhead"
+echo '{"cpus": 1, "tasks": [{"name": "a", "wcet": "1ms", "period": "10ms"}]}' >one.json
+run mgang run one.json --duration 10ms
+like "so does run" "$out" "overhead $saved .*/etc/mgang/overhead"
+run mgang run one.json --duration 10ms --overhead 200us
+like "unless one is given" "$out" 'overhead 200us \(given\)'
 finish

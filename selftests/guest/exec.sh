@@ -1,25 +1,18 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
-# suite: kernels=6.1,6.12 fast cost=50 add=xz,build/selftests/guest/own-group,build/userlib/examples/skeleton
+# suite: kernels=6.1,6.12 fast cost=50 add=xz,selftests/guest/lib/waiting.sh,build/selftests/guest/own-group,build/userlib/examples/skeleton
 #
 # mgang exec, and commands in a task set: all that does not depend on timing.
 # shellcheck disable=SC2016 # for the commands' own shells
 # shellcheck source=selftests/check/tap.sh
 . tap.sh
+# shellcheck source=selftests/guest/lib/waiting.sh
+. ./waiting.sh
 
 # A long frame, because every edge is slow under plain emulation.
 domain='--quantum 50ms'
 one="mgang exec $domain --wcet 80ms --period 100ms"
 two="mgang exec $domain --wcet 150ms --period 100ms --speedup 1,1.9"
-
-# eventually COMMAND...: it succeeds within 20 seconds
-eventually() {
-	limit=$(($(date +%s) + 20))
-	until "$@"; do
-		[ "$(date +%s)" -lt "$limit" ] || return 1
-		sleep 0.1
-	done
-}
 
 # policies PID: of its threads, each once. A member's is 1 (FIFO) or 5 (IDLE).
 policies() {
@@ -34,8 +27,9 @@ policies() {
 	is_gone() { ! in_state '[^Z]' "$1" 2>/dev/null; }
 }
 
-is_empty() {
-	mgang status --json | grep -q '"domain": *null'
+# unstolen: $err, less the warning that any late edge of this machine may bring
+unstolen() {
+	printf '%s\n' "$err" | sed '/supply .* was stolen/,+1 d'
 }
 
 # start SCRIPT: under $one in the background; sets tool and child
@@ -56,7 +50,7 @@ ends() {
 
 echo input >in
 run $one -- sh -c 'cat; echo error >&2; exit 42' <in
-is 'streams and status pass through' "$status $out $err" '42 input error'
+is 'streams and status pass through' "$status $out $(unstolen)" '42 input error'
 check 'and no task is left' is_empty
 run sh -c "$one -- sh -c 'sleep 0.3; mgang status >&2' <&- >&-"
 like 'with streams closed, the task lasts' "$err" ' sh .* 80ms '
@@ -163,9 +157,11 @@ echo +cpuset >/sys/fs/cgroup/cgroup.subtree_control
 mkdir /sys/fs/cgroup/narrow
 echo 0,2-3 >/sys/fs/cgroup/narrow/cpuset.cpus
 narrow='echo $$ >/sys/fs/cgroup/narrow/cgroup.procs;'
-run sh -c "$narrow $one -- touch started"
+run sh -c "$narrow $one --cpus 0-3 -- touch started"
 like 'a cpuset that lacks a CPU of the domain is refused' "$status $err" '^3 .*cpuset'
 check 'one that covers it is not' sh -c "$narrow $one --cpus 2-3 -- true"
+run sh -c "$narrow $one -- mgang status"
+like 'with no --cpus, the domain is the cpuset' "$status $(echo "$out" | xargs)" '^0 .*CPUs 0,2-3'
 
 cat >set.json <<'END'
 {"cpus": 2, "quantum": "50ms", "tasks": [
@@ -191,9 +187,12 @@ if [ -d /sys/kernel/debug/sched/fair_server ]; then
 	is 'on every CPU of the domain' "$status" 3
 	run $one --reserve 0% --cpus 1-2 -- true
 fi
-is 'with the limits lifted, no reserve is needed' "$status $err" '0 '
+is 'with the limits lifted, no reserve is needed' "$status $(unstolen)" '0 '
 
-echo voluntary >/sys/kernel/debug/sched/preempt
-run $one -- true
-like 'a kernel that is not preemptible gets a warning' "$status $err" '^0 .*not fully preemptible'
+if grep -qs voluntary /sys/kernel/debug/sched/preempt && [ ! -e /sys/kernel/realtime ]; then
+	echo voluntary >/sys/kernel/debug/sched/preempt
+	run $one -- true
+	like 'a kernel that is not preemptible gets a warning' "$status $err" \
+		'^0 .*not fully preemptible'
+fi
 finish

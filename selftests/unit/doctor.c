@@ -159,6 +159,7 @@ TEST_F(fake, timers)
 
 TEST_F(fake, preemption)
 {
+	PUT("/proc/version", "Linux version 6.12.0 #1 SMP PREEMPT_DYNAMIC Debian\n");
 	FINDS(preemption, PROBLEM, "preempt=full");
 	self->machine.info.flags = MGANG_INFO_PREEMPTIBLE;
 	FINDS(preemption, OK, "fully");
@@ -176,6 +177,32 @@ TEST_F(fake, preemption)
 	FINDS(preemption, OK, "fully");
 	PUT("/sys/kernel/debug/sched/preempt", "none (voluntary) full\n");
 	FINDS(preemption, PROBLEM, "not fully");
+}
+
+TEST_F(fake, lazy_preemption_is_enough)
+{
+	self->machine.open_error = -ENOENT;
+	PUT("/proc/version", "Linux version 7.3.0 #1 SMP PREEMPT_LAZY Debian\n");
+	FINDS(preemption, OK, "fully");
+	PUT("/proc/version", "Linux version 7.3.0 #1 SMP PREEMPT_DYNAMIC Debian\n");
+	PUT("/boot/config-6.1.0", "#\nCONFIG_PREEMPT_LAZY=y\nCONFIG_PREEMPT_DYNAMIC=y\n");
+	FINDS(preemption, OK, "fully");
+	PUT("/sys/kernel/debug/sched/preempt", "full (lazy)\n");
+	FINDS(preemption, OK, "fully");
+}
+
+TEST_F(fake, a_kernel_that_cannot_switch_is_not_told_to)
+{
+	PUT("/proc/version", "Linux version 6.12.0-arm64 #1 SMP Debian\n");
+	PUT("/proc/cmdline", "ro preempt=full\n");
+	for (int loaded = 0; loaded <= 1; loaded++) {
+		struct finding finding;
+
+		self->machine.open_error = loaded ? 0 : -ENOENT;
+		finding = check_preemption(&self->machine);
+		EXPECT_EQ(NULL, strstr(finding.fix, "preempt="));
+		EXPECT_TRUE(finds(finding, LEVEL_PROBLEM, "PREEMPT_RT"));
+	}
 }
 
 TEST_F(fake, throttling)
@@ -234,6 +261,8 @@ TEST_F(fake, isolation)
 	FINDS(isolation, OK, "does not");
 	PUT(CPU "/isolated", "3-5\n");
 	FINDS(isolation, WARNING, "holds CPU 3,");
+	PUT(CPU "/isolated", "0-5\n");
+	FINDS(isolation, OK, "does not");
 }
 
 TEST_F(fake, smt)
@@ -280,6 +309,9 @@ TEST_F(fake, rt_threads)
 
 	put_thread(self->root, 104, "audio", 0, SCHED_RR, 20, "0-7");
 	FINDS(rt_threads, WARNING, "would have to wait for tasks: audio (104, priority 20)");
+	self->machine.throttling.fair_ppm = 50000;
+	FINDS(rt_threads, WARNING, "could eat the reserve");
+	FINDS(rt_threads, WARNING, "fair_server/cpu*/runtime");
 	put_thread(self->root, 105, "a) S (b", 0, SCHED_DEADLINE, 0, "0-7");
 	FINDS(rt_threads, WARNING, "can take time from tasks: a) S (b (105, SCHED_DEADLINE)");
 }

@@ -26,3 +26,23 @@ on_time() {
 		fail "$1" "status $status; wanted jobs: $2" "$(printf '%s\n' "$out" | xargs)" "$err"
 	fi
 }
+
+# reported NAME [FILE]: a figure that a program printed as NAME=VALUE, in FILE or in $out
+reported() {
+	{ if [ $# = 2 ]; then cat "$2"; else printf '%s\n' "$out"; fi; } |
+		sed -n "s/.*\<$1=\([0-9]*\).*/\1/p"
+}
+
+# start_hogs CPU...: an ordinary process spins on each, until stop_hogs
+start_hogs() {
+	hogs=
+	for cpu; do
+		taskset -c "$cpu" sh -c 'while :; do :; done' &
+		hogs="$hogs $!"
+	done
+}
+
+stop_hogs() {
+	# shellcheck disable=SC2086 # several numbers
+	kill $hogs && wait $hogs 2>/dev/null
+}

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
+/* From a task set to admitted tasks, with a message for every way to fail. */
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
@@ -7,7 +8,9 @@
 #include "admit.h"
 #include "base/tool.h"
 #include "base/units.h"
+#include "remarks.h"
 #include "verdict/explain.h"
+#include "verdict/live.h"
 
 static int describe_domain(struct mgang_request *request, const struct taskset *set, __u64 quantum)
 {
@@ -19,12 +22,10 @@ static int describe_domain(struct mgang_request *request, const struct taskset *
 		mgang_request_set_policy(request, set->policy);
 	if (set->given & MGANG_DOMAIN_RESERVE)
 		mgang_request_set_reserve(request, set->reserve.ns, set->reserve.ppm);
-	if (set->given & MGANG_DOMAIN_OVERHEAD)
-		mgang_request_set_overhead(request, set->overhead);
+	/* What was not given only shapes a new domain. */
+	mgang_request_set_overhead(request, set->overhead);
 	mgang_request_set_match(request, set->given);
-	if (set->given & MGANG_DOMAIN_CPUS)
-		return mgang_request_set_cpus(request, set->cpus.cpu, set->cpus.nr);
-	return 0;
+	return mgang_request_set_cpus(request, set->cpus.cpu, set->cpus.nr);
 }
 
 static int add_task(struct mgang_request *request, const struct task_spec *task, bool hold)
@@ -38,20 +39,18 @@ static int add_task(struct mgang_request *request, const struct task_spec *task,
 	return index < 0 ? index : 0;
 }
 
-static void warn_of_kernel(struct mgang_device *device)
+static void warn_of_machine(const struct admission *admission)
 {
 	struct mgang_info info;
+	struct live live;
 
-	if (mgang_get_info(device, &info))
-		return;
-	if (!(info.flags & MGANG_INFO_PREEMPTIBLE)) {
-		warning("the kernel is not fully preemptible, so deadlines may be missed");
-		hint("Boot with preempt=full, or use a PREEMPT_RT kernel.");
+	if (!live_open(&live) && !mgang_get_info(live.device, &info)) {
+		if (admission->opened)
+			warn_of_kernel(&info);
+		if (!admission->ignore_throttling)
+			warn_of_rivals(&info, &live.cpus);
 	}
-	if (!(info.flags & MGANG_INFO_HIGH_RES)) {
-		warning("timers have low resolution, so deadlines may be missed");
-		hint("\"mgang doctor\" says what to change.");
-	}
+	live_close(&live);
 }
 
 /* *@request is left for the caller to read and free. */
@@ -59,11 +58,14 @@ static int submit(struct mgang_device *device, const struct taskset *set,
 		  const struct admission *admission, struct mgang_request **request)
 {
 	unsigned int flags = admission->ignore_throttling ? MGANG_IGNORE_THROTTLING : 0;
+	bool clusters = admission->features & MGANG_FEATURE_CLUSTERS;
 	int err;
 
+	if (admission->planned_quantum && clusters)
+		flags |= MGANG_CLOSED_SET;
 	if (mgang_request_new(request))
 		must(NULL);
-	err = describe_domain(*request, set, admission->quantum);
+	err = describe_domain(*request, set, clusters ? 0 : admission->planned_quantum);
 	for (__u32 i = 0; i < set->nr_tasks && !err; i++)
 		err = add_task(*request, &set->tasks[i], admission->hold);
 	return err ? err : mgang_request_submit(device, *request, flags);
@@ -79,15 +81,20 @@ static void add_pid_to_name(char *name)
 	snprintf(name + length, MGANG_NAME_SIZE - length, "-%d", getpid());
 }
 
-int admit_set(struct mgang_device *device, struct taskset *set, struct admission *admission)
+int admit_set(struct taskset *set, struct admission *admission)
 {
 	struct mgang_domain_status before = {};
 	struct mgang_request *request = NULL;
+	struct mgang_device *device = NULL;
+	struct mgang_info info = {};
 	int err, status = STATUS_OK;
 
-	err = mgang_get_domain(device, &before);
-	if (err)
+	err = mgang_open(&device) ?: mgang_get_domain(device, &before) ?: mgang_get_info(device, &info);
+	if (err) {
+		mgang_close(device);
 		return not_ready(err);
+	}
+	admission->features = info.features;
 	err = submit(device, set, admission, &request);
 	if (err == -EEXIST && admission->may_rename) {
 		mgang_request_free(request);
@@ -104,10 +111,11 @@ int admit_set(struct mgang_device *device, struct taskset *set, struct admission
 			admission->tasks[i] = mgang_request_take(request, i);
 		admission->domain = *mgang_request_domain(request);
 		admission->start = mgang_request_start(request);
-		if (!before.nr_cpus)
-			warn_of_kernel(device);
+		admission->opened = !before.nr_cpus;
+		warn_of_machine(admission);
 	}
 	mgang_request_free(request);
+	mgang_close(device);
 	return status;
 }
 
@@ -153,7 +161,9 @@ unsigned int gang_size(struct mgang_task *task)
 {
 	struct mgang_task_status status;
 
-	return mgang_task_get_status(task, &status) ? 1 : status.k + 1;
+	if (mgang_task_get_status(task, &status))
+		return 1;
+	return status.rigid_width ? status.rigid_width : status.k + 1;
 }
 
 void sleep_until(__u64 instant)

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
+/* Ordinary threads that want all of every CPU. */
 #include <pthread.h>
 #include <semaphore.h>
 #include <stdatomic.h>

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /*
+ * Starts the commands of tasks.
+ *
  * A child prepares itself, waits at a gate, and runs its program. After each of
  * the first and last steps it closes a pipe, having written there only if it
  * failed, so the parent knows that all is well when it reads the end of the file.
@@ -18,6 +20,7 @@
 #include "admit.h"
 #include "base/tool.h"
 #include "launch.h"
+#include "remarks.h"
 
 #define DEFAULT_PATH "/usr/local/bin:/usr/bin:/bin"
 /* The group of a user who has a number but no account. */
@@ -156,6 +159,17 @@ void launch_free(struct launch *launch)
 	free(launch->children);
 }
 
+void find_interrupts(sigset_t *signals)
+{
+	static const int interrupts[] = { SIGHUP, SIGINT, SIGQUIT, SIGTERM };
+	struct sigaction action;
+
+	sigemptyset(signals);
+	for (size_t i = 0; i < ARRAY_SIZE(interrupts); i++)
+		if (!sigaction(interrupts[i], NULL, &action) && action.sa_handler != SIG_IGN)
+			sigaddset(signals, interrupts[i]);
+}
+
 void launch_shield(struct launch *launch, const sigset_t *signals)
 {
 	struct rlimit most;
@@ -191,6 +205,20 @@ void gang_environment(unsigned int threads)
 	setenv("OMP_SCHEDULE", "dynamic", false);
 	/* LLVM's runtime sets its threads' affinity even when it does not bind them. */
 	setenv("KMP_AFFINITY", "disabled", false);
+}
+
+void rigid_environment(unsigned int width)
+{
+	static const char *const libraries[] = { "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS",
+						 "BLIS_NUM_THREADS" };
+
+	set_number(MGANG_THREADS_ENV, width, true);
+	/* These would outrank the user's OMP_NUM_THREADS. */
+	for (size_t i = 0; i < ARRAY_SIZE(libraries) && !getenv("OMP_NUM_THREADS"); i++)
+		set_number(libraries[i], width, false);
+	set_number("OMP_NUM_THREADS", width, false);
+	setenv("OMP_DYNAMIC", "false", false);
+	setenv("MKL_DYNAMIC", "false", false);
 }
 
 /* The functions that run in the child return false with errno set. */
@@ -252,7 +280,10 @@ static _Noreturn void be_child(const struct launch *launch, size_t index, pid_t 
 	char go;
 	int err;
 
-	gang_environment(child->threads);
+	if (child->spec->width)
+		rigid_environment(child->spec->width);
+	else
+		gang_environment(child->threads);
 	if (!set_streams(launch) || !hand_down_task(child))
 		give_up(prepared, index, STEP_SET_UP, errno);
 	if (child->spec->user && !become_user(child))
@@ -297,8 +328,15 @@ static int join_children(const struct launch *launch)
 {
 	for (size_t i = 0; i < launch->nr_children; i++) {
 		const struct child *child = &launch->children[i];
-		int err = child->task ? mgang_task_join(child->task, child->pid, 0) : 0;
+		struct mgang_task_status status;
+		int err = 0;
 
+		if (!child->task)
+			continue;
+		if (!mgang_task_get_status(child->task, &status))
+			warn_of_rttime(&status, child->pid, 0);
+		if (!task_chooses_threads(child->spec))
+			err = mgang_task_join(child->task, child->pid, 0);
 		if (err)
 			return report_join_error("the command", err);
 	}
@@ -357,6 +395,12 @@ int launch_release(struct launch *launch)
 	if (status)
 		launch_kill(launch);
 	return status;
+}
+
+bool child_has_ended(pid_t pid, siginfo_t *info)
+{
+	*info = (siginfo_t){};
+	return !waitid(P_PID, pid, info, WEXITED | WNOHANG | WNOWAIT) && info->si_pid;
 }
 
 void launch_kill(struct launch *launch)

@@ -59,20 +59,25 @@ struct launch {
 int launch_init(struct launch *launch, const struct taskset *set);
 void launch_free(struct launch *launch);
 
+/* The signals that ask the tool to end. One that was ignored, as under nohup, stays so. */
+void find_interrupts(sigset_t *signals);
 /* Blocks @signals, and lifts the limit on descriptors, for the tool alone. */
 void launch_shield(struct launch *launch, const sigset_t *signals);
 
 /*
- * Forks the children, before the tool has threads, and makes them members. They
- * run their programs at launch_release(), and die with the tool. If either step
- * fails, no child is left.
+ * Forks the children, before the tool has threads, and makes members of those whose
+ * tasks take every thread. They run their programs at launch_release(), and die with
+ * the tool. If either step fails, no child is left.
  */
 int launch_fork(struct launch *launch);
 int launch_release(struct launch *launch);
+/* If so, fills in @info as waitid() does. It is not reaped, and so keeps its number. */
+bool child_has_ended(pid_t pid, siginfo_t *info);
 /* Kills and reaps the children that have a PID. */
 void launch_kill(struct launch *launch);
 
-/* Sets the variables that suit a gang of @threads, where the user has not. */
+/* Each sets the variables that suit a malleable or a rigid gang, where the user has not. */
 void gang_environment(unsigned int threads);
+void rigid_environment(unsigned int width);
 
 #endif

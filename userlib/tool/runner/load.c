@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /*
+ * Synthetic work that progresses as a speedup curve says.
+ *
  * A curve is a stack of steps: any instant at which at least j threads run earns
  * step j. Threads spin for a short while, learn from their CPU clocks how much of
  * it they really ran, and lay that stretch of time on the stack. Each level

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
+/* The threads that stand in for a task's program, and the jobs that they mark. */
 #include <errno.h>
 #include <pthread.h>
 #include <semaphore.h>
@@ -12,6 +13,7 @@
 #include "admit.h"
 #include "base/tool.h"
 #include "load.h"
+#include "rigid-load.h"
 #include "synthetic.h"
 
 #define STACK_SIZE (256 * 1024)
@@ -21,7 +23,8 @@
 /**
  * struct synthetic - a task's stand-in
  * @params: what it does
- * @load: its work
+ * @load: its work, unless it is rigid
+ * @rigid: its work, if it is
  * @pool: its threads
  * @leader: the one of them that waits for releases
  * @started: @leader exists
@@ -32,12 +35,12 @@
  * @first: its first release
  * @end: no job is due later, but for the first
  * @stopped_at: 0 until it is stopped
- * @ended: something else ended its task
  * @counters: its own count of its jobs
  */
 struct synthetic {
 	struct synthetic_params params;
 	struct load *load;
+	struct rigid_load *rigid;
 	struct mgang_pool *pool;
 	pthread_t leader;
 	bool started;
@@ -48,7 +51,6 @@ struct synthetic {
 	atomic_uint_least64_t first;
 	atomic_uint_least64_t end;
 	atomic_uint_least64_t stopped_at;
-	atomic_bool ended;
 	struct mgang_counters counters;
 };
 
@@ -79,19 +81,30 @@ static __u64 next_period(const struct synthetic *synthetic, __u64 release, __u64
 
 static bool has_room(const struct synthetic *synthetic, __u64 release)
 {
-	return release + synthetic->params.spec->period <= synthetic->end;
+	return release + task_deadline(synthetic->params.spec) <= synthetic->end;
 }
 
-static void work(void *load, size_t begin, size_t end, unsigned int thread)
+static void work(void *arg, size_t begin, size_t end, unsigned int thread)
 {
-	load_work(load);
+	struct synthetic *synthetic = arg;
+
+	if (synthetic->rigid)
+		rigid_load_work(synthetic->rigid, begin);
+	else
+		load_work(synthetic->load);
 }
 
 /* False if the job was abandoned. */
 static bool run_job(struct synthetic *synthetic)
 {
-	load_begin(synthetic->load, synthetic->params.work);
-	mgang_pool_for(synthetic->pool, synthetic->params.threads, 1, work, synthetic->load);
+	const struct task_spec *spec = synthetic->params.spec;
+	double share = (double)synthetic->params.demand / MGANG_UNIT;
+
+	if (synthetic->rigid)
+		rigid_load_begin(synthetic->rigid, share * rigid_time(spec));
+	else
+		load_begin(synthetic->load, share * spec->wcet);
+	mgang_pool_for(synthetic->pool, synthetic->params.threads, 1, work, synthetic);
 	return !synthetic->stopped_at;
 }
 
@@ -113,6 +126,9 @@ static int run_marked_jobs(struct synthetic *synthetic)
 		if (err)
 			return err;
 		synthetic->counters.skipped = job.skipped;
+		/* One that waits for its slot still runs for the whole duration. */
+		if (!next && synthetic->params.aligned && synthetic->end != UINT64_MAX)
+			synthetic->end += (job.release_ns - synthetic->first) % synthetic->params.spec->period;
 		if (is_sporadic(synthetic)) {
 			next = next_event(synthetic, job.release_ns);
 			if (has_room(synthetic, next))
@@ -129,7 +145,7 @@ static int run_marked_jobs(struct synthetic *synthetic)
 static void count_miss(struct synthetic *synthetic)
 {
 	synthetic->counters.misses++;
-	if (synthetic->params.work > synthetic->params.spec->wcet)
+	if (synthetic->params.demand > MGANG_UNIT)
 		synthetic->counters.overruns++;
 	else
 		synthetic->counters.shortfalls++;
@@ -140,6 +156,7 @@ static void run_timed_jobs(struct synthetic *synthetic)
 {
 	struct mgang_counters *counters = &synthetic->counters;
 	__u64 period = synthetic->params.spec->period;
+	__u64 deadline = task_deadline(synthetic->params.spec);
 	__u64 release, next, now;
 
 	prctl(PR_SET_TIMERSLACK, 1);
@@ -156,7 +173,7 @@ static void run_timed_jobs(struct synthetic *synthetic)
 			return;
 		counters->releases++;
 		if (!run_job(synthetic)) {
-			if (synthetic->stopped_at > release + period)
+			if (synthetic->stopped_at > release + deadline)
 				count_miss(synthetic);
 			return;
 		}
@@ -165,7 +182,7 @@ static void run_timed_jobs(struct synthetic *synthetic)
 		counters->jobs++;
 		if (now - release > counters->max_response_ns)
 			counters->max_response_ns = now - release;
-		if (now - release > period)
+		if (now - release > deadline)
 			count_miss(synthetic);
 		if (is_sporadic(synthetic)) {
 			next = next_event(synthetic, release);
@@ -189,12 +206,10 @@ static void *lead(void *arg)
 	if (synthetic->err)
 		return NULL;
 
-	if (!synthetic->params.task) {
+	if (!synthetic->params.task)
 		run_timed_jobs(synthetic);
-	} else if (run_marked_jobs(synthetic) && !synthetic->stopped_at) {
-		synthetic->ended = true;
+	else if (run_marked_jobs(synthetic) && !synthetic->stopped_at)
 		kill(getpid(), SIGCHLD);
-	}
 
 	/* A thread's exit would take time from the tasks that are still running. */
 	while (!synthetic->stopped_at)
@@ -211,7 +226,10 @@ struct synthetic *synthetic_new(const struct synthetic_params *params)
 	int err;
 
 	synthetic->params = *params;
-	synthetic->load = must(load_new(params->spec->speedup, params->threads));
+	if (params->spec->width)
+		synthetic->rigid = rigid_load_new(params->threads);
+	else
+		synthetic->load = must(load_new(params->spec->speedup, params->threads));
 	for (size_t i = 0; i < ARRAY_SIZE(synthetic->random); i++)
 		synthetic->random[i] = seed >> 16 * (i + 1);
 	sem_init(&synthetic->ready, 0, 0);
@@ -246,15 +264,13 @@ void synthetic_schedule(struct synthetic *synthetic, __u64 start, __u64 end)
 		mgang_job_release(synthetic->params.task, &(uint64_t){ start });
 }
 
-bool synthetic_was_ended(const struct synthetic *synthetic)
-{
-	return synthetic->ended;
-}
-
 void synthetic_stop(struct synthetic *synthetic)
 {
 	synthetic->stopped_at = mgang_now();
-	load_cancel(synthetic->load);
+	if (synthetic->rigid)
+		rigid_load_cancel(synthetic->rigid);
+	else
+		load_cancel(synthetic->load);
 	sem_post(&synthetic->wake);
 }
 
@@ -276,6 +292,7 @@ void synthetic_free(struct synthetic *synthetic, struct mgang_counters *counters
 	}
 	mgang_pool_free(synthetic->pool);
 	load_free(synthetic->load);
+	free(synthetic->rigid);
 	sem_destroy(&synthetic->ready);
 	sem_destroy(&synthetic->wake);
 	free(synthetic);

@@ -11,15 +11,17 @@
  * struct synthetic_params - what a synthetic task does
  * @spec: its period, curve and kind of jobs
  * @task: what its threads join, or NULL to run as ordinary ones
- * @threads: at most the length of the curve
- * @work: of each job
+ * @threads: its width if it is rigid, or else at most the length of the curve
+ * @demand: the work of each job, in millionths of C
+ * @aligned: its first release may wait for its slot, and its end moves as far
  * @seed: for the phases of sporadic releases
  */
 struct synthetic_params {
 	const struct task_spec *spec;
 	struct mgang_task *task;
 	unsigned int threads;
-	__u64 work;
+	__u32 demand;
+	bool aligned;
 	__u64 seed;
 };
 
@@ -36,7 +38,6 @@ int synthetic_ready(struct synthetic *synthetic);
  * starts a periodic task afterwards. If the task ends early, SIGCHLD is raised.
  */
 void synthetic_schedule(struct synthetic *synthetic, __u64 start, __u64 end);
-bool synthetic_was_ended(const struct synthetic *synthetic);
 /* Abandons the job in hand. The task must be ended next, to wake a waiter. */
 void synthetic_stop(struct synthetic *synthetic);
 /* Corrects @counters, or fills them in if it had no task. */

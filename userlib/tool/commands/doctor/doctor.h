@@ -32,6 +32,7 @@ struct finding {
  * @busy: a domain exists
  * @domain: that one, or else the default
  * @throttling: the kernel's limits on real-time threads
+ * @watch_ns: for how long to measure other real-time threads, if there are any
  */
 struct machine {
 	const char *root;
@@ -40,8 +41,9 @@ struct machine {
 	struct mgang_info info;
 	bool high_res;
 	bool busy;
-	struct mgang_plan_domain domain;
+	struct mgang_plan_frame domain;
 	struct mgang_throttling throttling;
+	__u64 watch_ns;
 };
 
 /* Takes copies of @fix and of the formatted text. */
@@ -58,8 +60,6 @@ __printf(3, 4) long long machine_number(const struct machine *machine, long long
 					const char *format, ...);
 /* Whether the running kernel's configuration in /boot has CONFIG_@option=y. */
 bool machine_configured(const struct machine *machine, const char *option);
-/* What follows @key in the "Key:\tvalue" lines of @text, to be freed; "" if it is not there. */
-char *status_field(const char *text, const char *key);
 bool may_admit(const struct machine *machine);
 
 struct finding check_module(const struct machine *machine);
@@ -69,10 +69,10 @@ struct finding check_timers(const struct machine *machine);
 struct finding check_preemption(const struct machine *machine);
 struct finding check_rt_throttling(const struct machine *machine);
 struct finding check_fair_server(const struct machine *machine);
+struct finding check_rt_threads(const struct machine *machine);
 
 struct finding check_rt_groups(const struct machine *machine);
 struct finding check_cpusets(const struct machine *machine);
-struct finding check_rt_threads(const struct machine *machine);
 
 struct finding check_isolation(const struct machine *machine);
 struct finding check_smt(const struct machine *machine);

@@ -29,12 +29,13 @@ struct finding check_isolation(const struct machine *machine)
 	for (__u32 i = 0; i < isolated.nr; i++)
 		if (cpu_list_has(&machine->cpus, isolated.cpu[i]))
 			add_cpu(&chosen, isolated.cpu[i]);
-	if (!chosen.nr || machine->cpus.nr == 1)
+	if (!chosen.nr || chosen.nr == machine->cpus.nr)
 		return found(LEVEL_OK, NULL, "isolcpus does not split the CPUs");
-	return found(LEVEL_WARNING,
-		     "Boot without isolcpus for them; a task needs no isolation to own a CPU.",
-		     "isolcpus holds CPU%s %s, where Linux does not balance a task's threads",
-		     plural(chosen.nr), cpu_list_text(&chosen).s);
+	return found(
+		LEVEL_WARNING,
+		"Choose CPUs that are all isolated or all not; a task needs no isolation to own a CPU.",
+		"isolcpus holds CPU%s %s, and not the others, so a malleable task that needs several CPUs is refused",
+		plural(chosen.nr), cpu_list_text(&chosen).s);
 }
 
 struct finding check_smt(const struct machine *machine)

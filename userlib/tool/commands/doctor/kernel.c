@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-/* The module, and the kernel's build and settings. */
+/* The module, the kernel's build, and its limits on real-time threads. */
 #include <stdlib.h>
 
 #include "base/units.h"
 #include "doctor.h"
+#include "runner/remarks.h"
+#include "runner/rivals.h"
 #include "verdict/advice.h"
 
 #define SECURE_BOOT "/sys/firmware/efi/efivars/SecureBoot-8be4df61-93ca-11d2-aa0d-00e098032b8c"
@@ -111,12 +113,12 @@ struct finding check_timers(const struct machine *machine)
 		"timers fire only at ticks, so every edge would be late");
 }
 
-static struct finding judge_model(bool full)
+static struct finding judge_model(const struct machine *machine, bool full)
 {
 	if (full)
 		return found(LEVEL_OK, NULL, "the kernel is fully preemptible");
 	return found(LEVEL_PROBLEM,
-		     "Add preempt=full to the kernel's command line, or boot a PREEMPT_RT kernel.",
+		     preemption_fix(machine->root),
 		     "the kernel is not fully preemptible, so a task can lose many milliseconds");
 }
 
@@ -126,19 +128,20 @@ struct finding check_preemption(const struct machine *machine)
 				  machine->info.flags & MGANG_INFO_PREEMPT_RT)
 		return found(LEVEL_OK, NULL, "the kernel is PREEMPT_RT");
 	if (!machine->open_error)
-		return judge_model(machine->info.flags & MGANG_INFO_PREEMPTIBLE);
+		return judge_model(machine, machine->info.flags & MGANG_INFO_PREEMPTIBLE);
 
 	/* Without the module: the best witness first. */
 	if (machine_has(machine, "(", PREEMPT_MODE))
-		return judge_model(machine_has(machine, "(full)", PREEMPT_MODE) ||
+		return judge_model(machine, machine_has(machine, "(full)", PREEMPT_MODE) ||
 				   machine_has(machine, "(lazy)", PREEMPT_MODE));
 	if (!machine_has(machine, "PREEMPT_DYNAMIC", "/proc/version"))
-		return judge_model(machine_has(machine, " PREEMPT ", "/proc/version"));
+		return judge_model(machine, machine_has(machine, " PREEMPT ", "/proc/version") ||
+				   machine_has(machine, " PREEMPT_LAZY ", "/proc/version"));
 	if (machine_has(machine, "preempt=", "/proc/cmdline"))
-		return judge_model(machine_has(machine, "preempt=full", "/proc/cmdline") ||
+		return judge_model(machine, machine_has(machine, "preempt=full", "/proc/cmdline") ||
 				   machine_has(machine, "preempt=lazy", "/proc/cmdline"));
 	if (machine_configured(machine, "PREEMPT_DYNAMIC"))
-		return judge_model(machine_configured(machine, "PREEMPT") ||
+		return judge_model(machine, machine_configured(machine, "PREEMPT") ||
 				   machine_configured(machine, "PREEMPT_LAZY"));
 	return found(LEVEL_UNKNOWN, "Load the module, and ask again.",
 		     "the preemption model is chosen at boot, and cannot be read");
@@ -147,7 +150,7 @@ struct finding check_preemption(const struct machine *machine)
 static struct finding judge_limit(const struct machine *machine, const char *limit, __u32 ppm,
 				  const char *command)
 {
-	const struct mgang_plan_domain *domain = &machine->domain;
+	const struct mgang_plan_frame *domain = &machine->domain;
 	struct mgang_throttling alone = { .rt_ppm = ppm };
 	__u64 least = mgang_throttling_reserve(&alone, domain->quantum, domain->overhead);
 	const char *whose = machine->busy ? "the domain's" : "the default";
@@ -182,4 +185,56 @@ struct finding check_fair_server(const struct machine *machine)
 			     percent_text(machine->throttling.fair_ppm).s);
 	return judge_limit(machine, "the fair server", machine->throttling.fair_ppm,
 			   LIFT_FAIR_SERVER);
+}
+
+static struct finding judge_lower_threads(const struct machine *machine, const struct rivals *below)
+{
+	const struct mgang_throttling *throttling = &machine->throttling;
+	__u64 withheld = mgang_max(throttling->rt_ppm, throttling->fair_ppm);
+	__u64 reserve = machine->domain.reserve * MGANG_UNIT / machine->domain.quantum;
+	struct finding finding;
+
+	if (below->use_ppm && below->use_ppm + withheld > reserve)
+		finding = found(
+			LEVEL_PROBLEM, NULL,
+			"real-time threads use %.1f%% of a CPU, which eats the reserve, so the kernel will throttle a busy task for tens of milliseconds: %s",
+			100.0 * below->use_ppm / MGANG_UNIT, below->names.s);
+	else
+		finding = found(
+			LEVEL_WARNING, NULL,
+			"%u real-time thread%s could eat the reserve and have tasks throttled, and would have to wait for tasks: %s",
+			below->count, plural(below->count), below->names.s);
+	finding.fix = rivals_fix(throttling);
+	return finding;
+}
+
+struct finding check_rt_threads(const struct machine *machine)
+{
+	static const char move[] =
+		"Move them to other CPUs with \"taskset -p\", or leave their CPUs out of --cpus.";
+	bool throttled = machine->throttling.rt_ppm || machine->throttling.fair_ppm;
+	struct rival_search search = {
+		.root = machine->root,
+		.cpus = &machine->cpus,
+		.priority = machine->info.priority,
+		.members_exist = machine->busy,
+		.watch_ns = throttled ? machine->watch_ns : 0,
+	};
+	struct rivals above, below;
+
+	find_rivals(&search, &above, &below);
+	if (below.count && throttled) {
+		struct finding finding = judge_lower_threads(machine, &below);
+
+		if (finding.level == LEVEL_PROBLEM || !above.count)
+			return finding;
+		finding_free(&finding);
+	}
+	if (above.count)
+		return found(LEVEL_WARNING, move, "%u real-time thread%s can take time from tasks: %s",
+			     above.count, plural(above.count), above.names.s);
+	if (below.count)
+		return found(LEVEL_WARNING, move, "%u real-time thread%s would have to wait for tasks: %s",
+			     below.count, plural(below.count), below.names.s);
+	return found(LEVEL_OK, NULL, "no other program has real-time threads on the CPUs");
 }

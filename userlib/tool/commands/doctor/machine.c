@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "doctor.h"
+#include "runner/procfs.h"
 
 /* The whole range of user IDs, which only the first user namespace has. */
 #define ALL_USERS "4294967295"
@@ -29,23 +30,10 @@ void finding_free(struct finding *finding)
 static __printf(2, 0) char *read_file(const struct machine *machine, const char *format,
 				      va_list args)
 {
-	char *name = xvasprintf(format, args), *path = xasprintf("%s%s", machine->root, name);
-	FILE *file = fopen(path, "re");
-	char *text;
-	size_t size;
-	FILE *out = must(open_memstream(&text, &size));
+	char *name = xvasprintf(format, args), *text = procfs_read("%s%s", machine->root, name);
 
-	/* An EFI variable has NULs in it. */
-	for (int byte; file && (byte = getc(file)) != EOF;)
-		putc(byte ? byte : ' ', out);
-	fclose(out);
-	if (size && text[size - 1] == '\n')
-		text[size - 1] = '\0';
-	if (file)
-		fclose(file);
-	free(path);
 	free(name);
-	return must(text);
+	return text;
 }
 
 char *machine_read(const struct machine *machine, const char *format, ...)
@@ -99,16 +87,6 @@ bool machine_configured(const struct machine *machine, const char *option)
 	free(line);
 	free(release);
 	return set;
-}
-
-char *status_field(const char *text, const char *key)
-{
-	char *label = xasprintf("\n%s:\t", key);
-	const char *value = strstr(text, label);
-
-	value = value ? value + strlen(label) : "";
-	free(label);
-	return must(strndup(value, strcspn(value, "\n")));
 }
 
 bool may_admit(const struct machine *machine)

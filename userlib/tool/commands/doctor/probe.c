@@ -90,6 +90,8 @@ static int admit(struct mgang_device *device, const struct cpu_list *cpus, struc
 		return err;
 	mgang_request_set_policy(request, MGANG_POLICY_PINNED);
 	mgang_request_set_quantum(request, QUANTUM);
+	/* Not a saved one, which may be wrong, and with which the tasks may not fit. */
+	mgang_request_set_overhead(request, MGANG_DEFAULT_OVERHEAD_NS);
 	err = mgang_request_set_cpus(request, cpus->cpu + cpus->nr - nr_cpus, nr_cpus);
 	for (size_t i = 0; i < nr_tasks && err >= 0; i++) {
 		struct mgang_task_spec spec = { .wcet_ns = WCET, .period_ns = QUANTUM };

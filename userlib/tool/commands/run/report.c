@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
+/* mgang run: what happened to each task, as a table or in JSON. */
 #include "base/output.h"
 #include "run.h"
+#include "runner/remarks.h"
 
 /* Why a task ended before the run did, or NULL. */
 static const char *early_end(const struct run_task *task)
@@ -12,7 +14,14 @@ static const char *early_end(const struct run_task *task)
 
 static bool has_jobs(const struct run *run, const struct run_task *task)
 {
-	return !task->spec->command || (!run->no_module && task->spec->jobs != MGANG_JOBS_NONE);
+	return task_is_synthetic(task->spec) || (!run->no_module && task->spec->jobs != MGANG_JOBS_NONE);
+}
+
+static struct text origin(const struct run *run)
+{
+	if (!run->admission.opened && !(run->set.given & MGANG_DOMAIN_OVERHEAD))
+		return safe_text("the domain's");
+	return overhead_origin(&run->set);
 }
 
 static void put_task(struct json_object *tasks, const struct run_task *task)
@@ -29,6 +38,13 @@ static void put_task(struct json_object *tasks, const struct run_task *task)
 	put_u64(entry, "max_response_ns", counters->max_response_ns);
 	put_u64(entry, "wcet_ns", task->spec->wcet);
 	put_u64(entry, "period_ns", task->spec->period);
+	put_u64(entry, "deadline_ns", task_deadline(task->spec));
+	if (task->spec->width)
+		put_u64(entry, "width", task->spec->width);
+	else
+		put_null(entry, "width");
+	if (task->handle)
+		put_u64(entry, "quantum_ns", task->status.quantum_ns);
 	put_u64(entry, "threads", task->threads);
 	put_u64(entry, "preemptions", counters->preemptions);
 	put_u64(entry, "migrations", counters->migrations);
@@ -36,11 +52,11 @@ static void put_task(struct json_object *tasks, const struct run_task *task)
 	put_u64(entry, "max_late_ns", counters->max_late_ns);
 	put_u64(entry, "stolen_ns", counters->stolen_ns);
 	put_u64(entry, "trespasses", counters->trespasses);
-	if (task->spec->command)
+	if (!task_is_synthetic(task->spec))
 		put_null(entry, "demand");
 	else
 		put_millionths(entry, "demand", task->demand);
-	if (task->exited)
+	if (task->exited && task->spec->command)
 		put_u64(entry, "exit_status", task->exit_status);
 	else
 		put_null(entry, "exit_status");
@@ -58,6 +74,7 @@ static void print_document(const struct run *run)
 		put_u64(document, "quantum_ns", domain->quantum_ns);
 		put_u64(document, "reserve_ns", domain->reserve_ns);
 		put_u64(document, "overhead_ns", domain->overhead_ns);
+		put_string(document, "overhead_origin", origin(run).s);
 	}
 	put_u64(document, "duration_ns", run->elapsed);
 	put_bool(document, "interrupted", run->signal);
@@ -81,10 +98,14 @@ static void add_row(struct columns *table, const struct run *run, const struct r
 	const struct mgang_counters *counters = &task->status.counters;
 
 	cell(table, "%s", task->spec->name);
-	if (task->exited)
+	if (task->exited && task->spec->command)
 		cell(table, "exit %d", task->exit_status);
 	else if (task->spec->command)
 		cell(table, "command");
+	else if (task->spec->pid)
+		cell(table, "pid %d", task->spec->pid);
+	else if (*task->spec->process_of)
+		cell(table, "threads");
 	else
 		cell(table, "%s", percent_text(task->demand).s);
 	cell(table, "%u", task->threads);
@@ -101,9 +122,26 @@ static void add_row(struct columns *table, const struct run *run, const struct r
 	cell(table, "%llu", counters->shortfalls);
 }
 
-static void print_table(const struct run *run)
+static void print_domain(const struct run *run)
 {
 	const struct mgang_domain_params *domain = &run->admission.domain;
+	__u64 shortest = UINT64_MAX, longest = 0;
+
+	for (__u32 i = 0; i < run->set.nr_tasks; i++) {
+		shortest = mgang_min(shortest, run->tasks[i].status.quantum_ns);
+		longest = mgang_max(longest, run->tasks[i].status.quantum_ns);
+	}
+	printf(": policy %s, ", mgang_plan_policy_name(domain->policy));
+	if (shortest < longest)
+		printf("quanta from %s to %s", duration_text(shortest).s, duration_text(longest).s);
+	else
+		printf("quantum %s, reserve %s", duration_text(longest).s,
+		       duration_text(run->tasks[0].status.reserve_ns).s);
+	printf(", overhead %s (%s).\n\n", duration_text(domain->overhead_ns).s, origin(run).s);
+}
+
+static void print_table(const struct run *run)
+{
 	struct columns table = { .align = "lrrrrrrrr" };
 	__u64 jobs = 0, misses = 0;
 
@@ -112,9 +150,7 @@ static void print_table(const struct run *run)
 	if (run->no_module)
 		printf(", without the module.\n\n");
 	else
-		printf(": policy %s, quantum %s, reserve %s, overhead %s.\n\n",
-		       mgang_plan_policy_name(domain->policy), duration_text(domain->quantum_ns).s,
-		       duration_text(domain->reserve_ns).s, duration_text(domain->overhead_ns).s);
+		print_domain(run);
 
 	headings(&table, "TASK|LOAD|THREADS|PERIOD|MAX RESPONSE|JOBS|MISSES|OVERRUNS|SHORTFALLS");
 	for (__u32 i = 0; i < run->set.nr_tasks; i++) {
@@ -143,15 +179,14 @@ static bool remark(const struct run *run, const struct run_task *task)
 	if (task->exit_status)
 		complain("the command of task \"%s\" failed with status %d", name,
 			 task->exit_status);
-	if (counters->shortfalls && !run->no_module) {
-		warning("the platform took %s from task \"%s\", and gave it CPUs up to %s late",
-			rough_duration_text(counters->stolen_ns).s, name,
-			rough_duration_text(counters->max_late_ns).s);
-		hint("\"mgang doctor\" checks the machine and suggests an overhead.");
-	}
-	if (!task->spec->command && !counters->jobs && !counters->misses && !early_end(task))
+	if (!run->no_module)
+		warn_of_losses(&task->status);
+	if (task_is_synthetic(task->spec) && !counters->jobs && !counters->misses && !early_end(task))
 		warning("the run was too short for task \"%s\" to complete a job", name);
-	return counters->misses || task->exit_status || task->status.end == MGANG_END_WATCHDOG;
+	if (task->exit_status || task->status.end == MGANG_END_WATCHDOG)
+		return true;
+	/* A service that was asked to stop has not failed, whatever it missed on the way. */
+	return counters->misses && !(run->service && run->signal);
 }
 
 int run_report(const struct run *run)

@@ -5,6 +5,7 @@
 
 #include "base/tool.h"
 #include "run.h"
+#include "runner/service.h"
 #include "verdict/explain.h"
 
 #define DEFAULT_DURATION (5 * NS_PER_S)
@@ -17,7 +18,9 @@ static const char help[] =
 	"Usage: mgang run FILE [OPTION]...\n"
 	"Admit a task set, run each task's command or else a synthetic load, and report.\n"
 	"\n"
-	"  -d, --duration D       end after D; otherwise when the commands end, or after 5s\n"
+	"  -d, --duration D       end after D; otherwise when the programs end, or after 5s\n"
+	"      --service          run until stopped or a program fails, and notify systemd\n"
+	"      --together         release all first jobs at once, not as each slot opens\n"
 	"      --json             report in JSON; the commands' output goes to standard error\n"
 	"      --demand [NAME=]P  synthetic jobs need P of their wcet (95%); may be repeated\n"
 	"      --sporadic         release synthetic jobs at arbitrary phases\n"
@@ -39,6 +42,8 @@ enum {
 	OPT_OVERHEAD,
 	OPT_DEMAND,
 	OPT_JSON,
+	OPT_SERVICE,
+	OPT_TOGETHER,
 	OPT_SPORADIC,
 	OPT_SEED,
 	OPT_HOGS,
@@ -54,6 +59,8 @@ static const struct option options[] = {
 	{ "overhead", required_argument, NULL, OPT_OVERHEAD },
 	{ "demand", required_argument, NULL, OPT_DEMAND },
 	{ "json", no_argument, NULL, OPT_JSON },
+	{ "service", no_argument, NULL, OPT_SERVICE },
+	{ "together", no_argument, NULL, OPT_TOGETHER },
 	{ "sporadic", no_argument, NULL, OPT_SPORADIC },
 	{ "seed", required_argument, NULL, OPT_SEED },
 	{ "hogs", no_argument, NULL, OPT_HOGS },
@@ -100,6 +107,13 @@ static int take_option(struct run *run, struct later *later, int option)
 		break;
 	case OPT_JSON:
 		run->json = true;
+		break;
+	case OPT_SERVICE:
+		run->service = true;
+		service_claim();
+		break;
+	case OPT_TOGETHER:
+		run->together = true;
 		break;
 	case OPT_HOGS:
 		run->hogs = true;
@@ -152,7 +166,7 @@ static int apply_demand(struct run *run, const char *text)
 	for (__u32 i = 0; i < run->set.nr_tasks; i++) {
 		const struct task_spec *spec = run->tasks[i].spec;
 
-		if (spec->command ||
+		if (!task_is_synthetic(spec) ||
 		    (equals && (strncmp(spec->name, text, length) != 0 || spec->name[length])))
 			continue;
 		run->tasks[i].demand = demand;
@@ -170,9 +184,10 @@ static int describe_tasks(struct run *run, const struct later *later)
 	for (__u32 i = 0; i < run->set.nr_tasks; i++) {
 		struct task_spec *spec = &run->set.tasks[i];
 
-		if (later->sporadic && !spec->command)
+		if (later->sporadic && task_is_synthetic(spec))
 			spec->jobs = MGANG_JOBS_SPORADIC;
 		run->tasks[i].spec = spec;
+		run->tasks[i].pidfd = -1;
 		run->tasks[i].demand = DEFAULT_DEMAND;
 	}
 
@@ -195,16 +210,27 @@ static int plan(struct run *run)
 	verdict_reach(&verdict, set);
 	if (!verdict.admitted && !run->no_module)
 		status = report_verdict(set, &verdict);
-	run->admission.quantum = verdict.domain.quantum;
+	run->admission.planned_quantum = verdict.result.frame.quantum;
 	for (__u32 i = 0; i < set->nr_tasks; i++) {
 		__u32 most = set->tasks[i].nr_speedups;
 
 		if (most > set->cpus.nr)
 			most = set->cpus.nr;
-		run->tasks[i].threads = verdict.admitted ? verdict.tasks[i].k + 1 : most;
+		if (set->tasks[i].width)
+			run->tasks[i].threads = set->tasks[i].width;
+		else
+			run->tasks[i].threads = verdict.admitted ? verdict.tasks[i].k + 1 : most;
 	}
 	verdict_free(&verdict);
 	return status;
+}
+
+static bool has_program(const struct taskset *set)
+{
+	for (__u32 i = 0; i < set->nr_tasks; i++)
+		if (!task_is_synthetic(&set->tasks[i]))
+			return true;
+	return false;
 }
 
 static int run_file(struct run *run, const struct later *later, const char *path)
@@ -222,7 +248,7 @@ static int run_file(struct run *run, const struct later *later, const char *path
 		status = plan(run);
 	if (!status)
 		status = taskset_pick_cpus(&run->set);
-	if (!run->duration && !run->launch.nr_children)
+	if (!run->duration && !run->service && !has_program(&run->set))
 		run->duration = DEFAULT_DURATION;
 	if (!status)
 		status = run_tasks(run);
@@ -239,7 +265,7 @@ static int run_file(struct run *run, const struct later *later, const char *path
 int cmd_run(int argc, char **argv)
 {
 	struct later later = { .demands = xcalloc(argc, sizeof(*later.demands)) };
-	struct run run = { .seed = 1 };
+	struct run run = { .seed = 1, .admission = { .hold = true } };
 	int option = 0, status = STATUS_OK;
 
 	while (!status && (option = next_option("run", argc, argv, "d:h", options)) != -1 &&

@@ -4,6 +4,7 @@
 #define MGANG_RUN_H
 
 #include "runner/admit.h"
+#include "runner/chooser.h"
 #include "runner/launch.h"
 #include "runner/synthetic.h"
 
@@ -13,10 +14,12 @@
  * @demand: the work of a synthetic job, in millionths of C
  * @threads: in its gang
  * @handle: NULL without the module
- * @synthetic: NULL if it has a command
- * @child: NULL if it has none
- * @exited: its command ended by itself
- * @exit_status: how, in the shell's numbering
+ * @synthetic: NULL if it has a program
+ * @child: the command that holds its threads, which may be another task's; or NULL
+ * @pidfd: of the process that it attaches, or -1
+ * @exited: its program ended by itself
+ * @exit_status: how its own command did, in the shell's numbering
+ * @ended: the watchdog or "mgang stop" ended it
  * @counted: @status is final
  * @status: what happened to it
  */
@@ -27,8 +30,10 @@ struct run_task {
 	struct mgang_task *handle;
 	struct synthetic *synthetic;
 	struct child *child;
+	int pidfd;
 	bool exited;
 	int exit_status;
+	bool ended;
 	bool counted;
 	struct mgang_task_status status;
 };
@@ -36,13 +41,16 @@ struct run_task {
 /**
  * struct run - a task set being run
  * @set: the tasks
- * @duration: 0 to wait for the commands
+ * @duration: 0 to wait for the programs, or for ever
  * @seed: for sporadic releases
  * @json: report in JSON
  * @hogs: spin an ordinary thread on each CPU
  * @no_module: leave the tasks to Linux's own scheduler
+ * @together: release all first jobs at one instant, and not as slots open
+ * @service: run for a service manager
  * @tasks: in the order of @set
  * @launch: their commands
+ * @chooser: follows the threads of those that take only some
  * @admission: their handles, and the domain
  * @elapsed: how long the run lasted
  * @signal: what cut it short, or 0
@@ -54,8 +62,11 @@ struct run {
 	bool json;
 	bool hogs;
 	bool no_module;
+	bool together;
+	bool service;
 	struct run_task *tasks;
 	struct launch launch;
+	struct chooser *chooser;
 	struct admission admission;
 	__u64 elapsed;
 	int signal;
