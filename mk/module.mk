@@ -31,11 +31,13 @@ module: kernel-headers
 # The debug kernel gets Debian's limit on stack frames, which KASAN enlarges.
 guest_kdir = "$$(selftests/vm/kernel $(1))/build" $(NO_BTF) CONFIG_FRAME_WARN=2048
 
-# Debian 12's kernels get W=1 in the build that the guests use, which spares the linter a build
-# of its own. Debugging information would take a fifth of the time; DEBUG_INFO=1 keeps it.
+# Asking for these in the build that the guests use spares the linter a build of its own.
+more_warnings = $(if $(filter 6.1 6.12 6.12-rt,$*),W=1)
+
+# Debugging information slows the build and the loading. DEBUG_INFO=1 keeps it.
 define guest_kbuild
 $(if $(WERROR),,@rm -f $(BUILD)/module-$*/strict)
-$(call kbuild,$(call guest_kdir,$*) $(if $(filter 6.1 6.12 6.12-rt,$*),W=1),$(BUILD)/module-$*,\
+$(call kbuild,$(call guest_kdir,$*) $(if $(WERROR),$(more_warnings)),$(BUILD)/module-$*,\
 	$(if $(DEBUG_INFO),,-g0))
 endef
 
