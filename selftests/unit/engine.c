@@ -1,14 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * The job-level policies and their engine in simulated time, with sporadic
- * releases, early finishes, runaways, arrivals and departures. A job misses if its
- * work is not done by its deadline, at the speed of the CPUs that it really had.
+ * releases, short deadlines, early finishes, runaways, arrivals and departures. A job
+ * misses if its work is not done by its deadline, at the speed of the CPUs that it really had.
  *
  * suite: quick cost=5
  */
 #include "kselftest_harness.h"
 #include "plan-model.h"
 #include "plan/engine.h"
+#include "plan/planner.h"
 
 #define ROUNDS 1500
 #define MAX_LIVES 96
@@ -32,7 +33,8 @@ struct life {
 
 struct world {
 	struct mgang_engine engine;
-	struct mgang_plan_domain domain;
+	struct mgang_plan_state state;
+	struct mgang_plan_frame frame;
 	struct mgang_plan_cpu cpus[MAX_CPUS];
 	struct mgang_engine_cpu engine_cpus[MAX_CPUS];
 	/* Who has each CPU, and from when it is of use to them. */
@@ -43,6 +45,7 @@ struct world {
 	__u64 now;
 	bool punctual;
 	bool impatient;
+	bool deadlines;
 	unsigned long jobs, misses, preemptions;
 };
 
@@ -52,17 +55,18 @@ static void changed(struct mgang_engine *engine, __u32 cpu)
 {
 }
 
-static void begin(struct world *world, struct mgang_plan_domain domain)
+static void begin(struct world *world, struct mgang_plan_rules rules)
 {
 	__u32 i;
 
 	memset(world, 0, sizeof(*world));
-	world->domain = domain;
-	world->engine = (struct mgang_engine){ .frame = &world->domain, .cpus = world->engine_cpus, .changed = changed };
-	for (i = 0; i < MAX_CPUS; i++) {
-		world->cpus[i].cluster = MGANG_NO_CLUSTER;
+	mgang_plan_state_init(&world->state, &rules, world->cpus);
+	world->frame = mgang_plan_frame_of(&rules, rules.quantum);
+	world->engine.frame = &world->frame;
+	world->engine.cpus = world->engine_cpus;
+	world->engine.changed = changed;
+	for (i = 0; i < MAX_CPUS; i++)
 		world->engine_cpus[i].queue = MGANG_NO_QUEUE;
-	}
 }
 
 /* As the module does: those that have left count until the engine lets them go. */
@@ -70,18 +74,17 @@ static bool admit(struct world *world, struct life *newcomer)
 {
 	struct mgang_plan_slot slots[MGANG_PIECES_PER_TASK * MAX_LIVES + MAX_CPUS];
 	struct mgang_server *servers[MAX_LIVES];
-	struct mgang_layout layout;
+	struct mgang_planner planner;
+	struct mgang_plan_step step;
 	struct mgang_refusal why;
+	__u32 count = 0, i;
 	static void *memory;
-	__u32 i;
 
 	if (!memory)
-		memory = malloc(mgang_layout_size(MAX_LIVES, MAX_CPUS));
-	if (mgang_plan_size_task(&world->domain, &newcomer->task.plan, &why))
-		return false;
+		memory = malloc(mgang_planner_size(MAX_LIVES, MAX_CPUS));
 	newcomer->server.task = &newcomer->task.plan;
 
-	mgang_layout_init(&layout, &world->domain, world->cpus, MAX_LIVES, memory);
+	mgang_planner_init(&planner, &world->state, MAX_LIVES, memory);
 	for (i = 0; i < world->nr_lives; i++) {
 		struct life *life = &world->lives[i];
 
@@ -89,16 +92,18 @@ static bool admit(struct world *world, struct life *newcomer)
 		    (world->impatient ||
 		     mgang_engine_has_left(&world->engine, &life->server, world->now)))
 			life->presence = OUT;
-		if (life->presence == OUT && life != newcomer)
+		if (life->presence == OUT)
 			continue;
-		servers[layout.nr_tasks] = &life->server;
-		layout.tasks[layout.nr_tasks++] = &life->task.plan;
+		servers[count++] = &life->server;
+		mgang_planner_keep(&planner, &life->task.plan);
 	}
-	if (!mgang_layout_fit(&layout))
+	servers[count++] = &newcomer->server;
+	mgang_planner_add(&planner, &newcomer->task.plan);
+	if (mgang_planner_fit(&planner, &why))
 		return false;
 
-	mgang_layout_next(&layout, slots, &i);
-	mgang_engine_update(&world->engine, world->cpus, servers, layout.nr_tasks, world->now);
+	while (mgang_planner_next(&planner, slots, &step))
+		mgang_engine_update(&world->engine, world->cpus, servers, count, world->now);
 	newcomer->presence = IN;
 	newcomer->next_release = world->now;
 	return true;
@@ -113,6 +118,8 @@ static void offer(struct world *world)
 		  one_in(2) ? draw(2, 12) * MS : draw(MS, 12 * MS));
 	if (one_in(2))
 		life->task.plan.wcet = life->task.plan.wcet / 4 + 1;
+	if (world->deadlines && one_in(2))
+		draw_deadline(&life->task.plan);
 	/* What an edge costs a gang with extra threads is not simulated. */
 	life->task.plan.threads = 0;
 	life->runaway = !world->punctual && one_in(8);
@@ -132,8 +139,8 @@ static void release(struct world *world, struct life *life)
 	else if (!world->punctual && one_in(4))
 		life->work = draw(1, task->wcet) * MGANG_UNIT;
 
-	life->deadline = world->now + task->period;
-	life->next_release = life->deadline;
+	life->deadline = world->now + deadline_of(task);
+	life->next_release = world->now + task->period;
 	if (!world->punctual && !life->runaway && one_in(4))
 		life->next_release += draw(0, task->period);
 	world->jobs++;
@@ -153,13 +160,13 @@ static void handle_events(struct world *world)
 		life->deadline = 0;
 		mgang_engine_stop(&world->engine, &life->server, MGANG_WITHDRAW_DONE, world->now);
 	}
-	for (i = 0; i < world->domain.nr_cpus; i++)
+	for (i = 0; i < world->frame.nr_cpus; i++)
 		mgang_engine_tick(&world->engine, i, world->now);
 	for (i = 0; i < world->nr_lives; i++)
 		if (world->lives[i].presence == IN && world->lives[i].next_release == world->now)
 			release(world, &world->lives[i]);
 
-	for (i = 0; i < world->domain.nr_cpus; i++) {
+	for (i = 0; i < world->frame.nr_cpus; i++) {
 		struct mgang_server *before = world->owners[i];
 
 		if (before == world->engine_cpus[i].running)
@@ -167,7 +174,7 @@ static void handle_events(struct world *world)
 		world->preemptions += before &&
 				      world->engine_cpus[i].reason == MGANG_WITHDRAW_PREEMPT;
 		world->owners[i] = world->engine_cpus[i].running;
-		world->useful_from[i] = world->now + world->domain.overhead;
+		world->useful_from[i] = world->now + world->frame.overhead;
 	}
 }
 
@@ -178,34 +185,34 @@ static __u64 sooner(const struct world *world, __u64 next, __u64 time)
 
 static __u32 speed(const struct world *world, const struct life *life)
 {
-	const struct mgang_plan_domain *domain = &world->domain;
-	__u64 offset = world->now % domain->quantum;
+	const struct mgang_plan_frame *frame = &world->frame;
+	__u64 offset = world->now % frame->quantum;
 	__u32 width = life->task.plan.wholes, i;
 
 	if (life->presence != IN || life->work <= 0 ||
-	    (domain->reserve &&
-	     (offset < domain->overhead || offset >= domain->quantum - domain->reserve)))
+	    (frame->reserve &&
+	     (offset < frame->overhead || offset >= frame->quantum - frame->reserve)))
 		return 0;
-	for (i = 0; i < domain->nr_cpus; i++)
+	for (i = 0; i < frame->nr_cpus; i++)
 		width += world->owners[i] == &life->server && world->useful_from[i] <= world->now;
 	return speed_on(&life->task.plan, width);
 }
 
 static void run_until(struct world *world, __u64 end)
 {
-	const struct mgang_plan_domain *domain = &world->domain;
+	const struct mgang_plan_frame *frame = &world->frame;
 	__u32 speeds[MAX_LIVES], i;
 
 	while (world->now < end) {
-		__u64 frame = world->now - world->now % domain->quantum, next = end;
+		__u64 start = world->now - world->now % frame->quantum, next = end;
 
 		handle_events(world);
-		if (domain->reserve) {
-			next = sooner(world, next, frame + domain->overhead);
-			next = sooner(world, next, frame + domain->quantum - domain->reserve);
-			next = sooner(world, next, frame + domain->quantum);
+		if (frame->reserve) {
+			next = sooner(world, next, start + frame->overhead);
+			next = sooner(world, next, start + frame->quantum - frame->reserve);
+			next = sooner(world, next, start + frame->quantum);
 		}
-		for (i = 0; i < domain->nr_cpus; i++) {
+		for (i = 0; i < frame->nr_cpus; i++) {
 			next = sooner(world, next, world->useful_from[i]);
 			next = sooner(world, next,
 				      mgang_engine_tick(&world->engine, i, world->now));
@@ -240,14 +247,15 @@ static void fill(struct world *world)
 
 static void draw_world(struct world *world, unsigned int seed, __u32 policy)
 {
+	struct mgang_plan_rules rules = { .policy = policy, .reserve.given = true };
+
 	srand48(seed);
-	begin(world, (struct mgang_plan_domain){
-			     .policy = policy,
-			     .nr_cpus = draw(1, MAX_CPUS),
-			     .quantum = draw(MS, 3 * MS),
-			     .reserve = seed % 2 ? draw(1, 200 * US) : 0,
-			     .overhead = seed % 4 < 2 ? draw(1, 100 * US) : 0,
-		     });
+	rules.nr_cpus = draw(1, MAX_CPUS);
+	rules.quantum = draw(MS, 3 * MS);
+	rules.reserve.ns = seed % 2 ? draw(1, 200 * US) : 0;
+	rules.overhead = seed % 4 < 2 ? draw(1, 100 * US) : 0;
+	begin(world, rules);
+	world->deadlines = seed % 3 == 0;
 }
 
 static void churn(struct world *world)
@@ -347,7 +355,7 @@ static unsigned long misses_in_the_trap(bool as_printed)
 	struct world *world = &the_world;
 	__u32 first, i;
 
-	begin(world, (struct mgang_plan_domain){ MGANG_POLICY_EDF_US, 2, 10 * MS, 0, 0, false });
+	begin(world, rules_of(MGANG_POLICY_EDF_US, 2, 10 * MS, 0, 0));
 	world->punctual = true;
 	for (i = 0; i < 3; i++) {
 		struct life *life = &world->lives[world->nr_lives++];

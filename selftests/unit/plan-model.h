@@ -35,6 +35,18 @@ static inline bool one_in(unsigned int n)
 	return !draw(0, n - 1);
 }
 
+static inline struct mgang_plan_rules rules_of(__u32 policy, __u32 nr_cpus, __u64 quantum,
+					       __u64 reserve, __u64 overhead)
+{
+	return (struct mgang_plan_rules){
+		.policy = policy,
+		.nr_cpus = nr_cpus,
+		.quantum = quantum,
+		.reserve = { .given = true, .ns = reserve },
+		.overhead = overhead,
+	};
+}
+
 /* A sequential task, or one with a concave or linear curve. */
 static inline void draw_task(struct mgang_plan_task *task, __u32 *speedup, __u64 period)
 {
@@ -57,6 +69,24 @@ static inline void draw_task(struct mgang_plan_task *task, __u32 *speedup, __u64
 		task->wcet = draw(1, task->wcet);
 }
 
+/* The same work is due sooner than the next release. */
+static inline void draw_deadline(struct mgang_plan_task *task)
+{
+	task->deadline = task->period;
+	task->period = one_in(2) ? draw(2, 4) * task->period : draw(task->period, 3 * task->period);
+}
+
+static inline void draw_width(struct mgang_plan_task *task)
+{
+	task->width = draw(1, task->nr_speedups);
+	task->wcet = draw(1, task->period * task->speedup[task->width - 1] / MGANG_UNIT * 3 / 4);
+}
+
+static inline __u64 deadline_of(const struct mgang_plan_task *task)
+{
+	return task->deadline ?: task->period;
+}
+
 static inline void make_sequential(struct model_task *task, __u64 wcet, __u64 period)
 {
 	task->speedup[0] = MGANG_UNIT;
@@ -67,6 +97,8 @@ static inline void make_sequential(struct model_task *task, __u64 wcet, __u64 pe
 
 static inline __u32 speed_on(const struct mgang_plan_task *task, __u32 cpus)
 {
+	if (cpus < task->width)
+		return 0;
 	return cpus ? task->speedup[mgang_min(cpus, task->nr_speedups) - 1] : 0;
 }
 
@@ -165,47 +197,85 @@ static inline WORK work_by(const struct progress *points, size_t count, __u64 ti
 }
 
 /*
- * Whether the task can do its work in every interval of its period between @from
- * and @to, on no more than k + 1 CPUs at once. The worst interval starts or ends
- * where the speed changes.
+ * The least work that the task can do in an interval of @length between @from and
+ * @to. The worst interval starts or ends where the speed changes.
  */
-static inline bool is_supplied(const struct mgang_plan_task *task, const struct holdings *all,
-			       __u64 from, __u64 to)
+static inline WORK least_work(const struct mgang_plan_task *task, const struct holdings *all,
+			      __u64 length, __u64 from, __u64 to)
 {
 	struct progress *points = calloc(2 * all->count + 1, sizeof(*points));
-	bool supplied;
+	WORK least = (WORK)1 << 120;
 	size_t count, i;
 	__u32 widest;
 
 	if (!points)
 		abort();
-	trace_progress(task, all, 0, points, &widest);
-	supplied = widest <= task->k + 1;
 	count = trace_progress(task, all, task->overhead, points, &widest);
-
-	for (i = 0; i < 2 * count && from + task->period <= to; i++) {
+	for (i = 0; i < 2 * count && from + length <= to; i++) {
 		__u64 start = points[i / 2].time;
+		WORK work;
 
 		if (i % 2)
-			start -= mgang_min(start, task->period);
-		start = mgang_min(mgang_max(start, from), to - task->period);
-		if (work_by(points, count, start + task->period) - work_by(points, count, start) <
-		    (WORK)task->wcet * MGANG_UNIT)
-			supplied = false;
+			start -= mgang_min(start, length);
+		start = mgang_min(mgang_max(start, from), to - length);
+		work = work_by(points, count, start + length) - work_by(points, count, start);
+		least = work < least ? work : least;
 	}
 	free(points);
-	return supplied;
+	return least;
+}
+
+static inline bool suffices(const struct mgang_plan_task *task, WORK work)
+{
+	return work >= (WORK)task->wcet * MGANG_UNIT;
+}
+
+/* A rigid task has the same CPUs throughout, and at any time all of them or none. */
+static inline bool keeps_shape(const struct mgang_plan_task *task, const struct holdings *all)
+{
+	struct progress *points = calloc(2 * all->count + 1, sizeof(*points));
+	__u32 widest, width = 0, cpus = 0;
+	bool rigid = true;
+	size_t count, i;
+
+	if (!points)
+		abort();
+	count = trace_progress(task, all, 0, points, &widest);
+	for (i = 1; i < count; i++) {
+		rigid &= points[i].time == points[i - 1].time || !width || width == task->width;
+		width += points[i].change;
+	}
+	for (i = 0; i < all->count; i++)
+		cpus |= 1U << all->items[i].cpu;
+	free(points);
+
+	if (!task->width)
+		return widest <= task->k + 1;
+	return rigid && (!cpus || (__u32)__builtin_popcount(cpus) == task->width);
+}
+
+/* Whether it can do its work in every interval of its deadline between @from and @to. */
+static inline bool is_supplied(const struct mgang_plan_task *task, const struct holdings *all,
+			       __u64 from, __u64 to)
+{
+	return keeps_shape(task, all) &&
+	       suffices(task, least_work(task, all, deadline_of(task), from, to));
 }
 
 /* In order, inside the frame less the reserve, and no CPU booked twice. */
-static inline bool is_sound(const struct mgang_plan_domain *domain,
+static inline bool is_sound(const struct mgang_plan_cluster *clusters,
 			    const struct mgang_plan_slot *slots, __u32 nr_slots)
 {
 	__u32 i;
 
 	for (i = 0; i < nr_slots; i++) {
-		if (slots[i].cpu >= domain->nr_cpus || slots[i].start >= slots[i].end ||
-		    slots[i].end > domain->quantum - domain->reserve)
+		const struct mgang_plan_frame *frame = &clusters[slots[i].task->cluster].frame;
+
+		if (slots[i].cpu >= frame->nr_cpus || slots[i].start >= slots[i].end ||
+		    slots[i].end > frame->quantum - frame->reserve)
+			return false;
+		if (i && slots[i].cpu == slots[i - 1].cpu &&
+		    slots[i].task->cluster != slots[i - 1].task->cluster)
 			return false;
 		if (i && (slots[i].cpu < slots[i - 1].cpu ||
 			  (slots[i].cpu == slots[i - 1].cpu && slots[i].start < slots[i - 1].end)))

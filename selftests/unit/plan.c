@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The planner's verdicts and tables, against exact rationals and against the
+ * Verdicts and tables at one quantum, against exact rationals and against the
  * supply that the slots give.
  *
  * suite: quick cost=4
@@ -8,34 +8,9 @@
 #include <gmp.h>
 
 #include "kselftest_harness.h"
-#include "plan-model.h"
+#include "plan-set.h"
 
-#define MAX_SET 12
 #define ROUNDS 30000
-
-struct set {
-	struct mgang_plan_domain domain;
-	struct mgang_plan_task tasks[MAX_SET];
-	__u32 speedups[MAX_SET][MODEL_SPEEDUPS];
-	__u32 count;
-	struct mgang_plan_result result;
-};
-
-static int plan(struct set *set)
-{
-	static void *memory;
-
-	if (!memory)
-		memory = malloc(mgang_plan_set_size(MAX_SET, MGANG_MAX_CPUS));
-	return mgang_plan_set(&set->domain, set->tasks, set->count, memory, &set->result);
-}
-
-static void add(struct set *set, __u64 wcet, __u64 period, const __u32 *speedup, __u32 length)
-{
-	set->tasks[set->count++] = (struct mgang_plan_task){
-		.wcet = wcet, .period = period, .speedup = speedup, .nr_speedups = length
-	};
-}
 
 static void set_ratio(mpq_t ratio, __u64 numerator, __u64 denominator)
 {
@@ -68,38 +43,12 @@ static bool is_feasible(const struct set *set, __u64 margin)
 		set_ratio(term, speed_on(task, k + 1) - speed_on(task, k), MGANG_UNIT);
 		mpq_div(u, u, term);
 		mpq_add(load, load, u);
-		set_ratio(term, k * set->domain.quantum + margin, set->domain.quantum);
+		set_ratio(term, k * set->rules.quantum + margin, set->rules.quantum);
 		mpq_add(load, load, term);
 	}
-	feasible = feasible && mpq_cmp_ui(load, set->domain.nr_cpus, 1) <= 0;
+	feasible = feasible && mpq_cmp_ui(load, set->rules.nr_cpus, 1) <= 0;
 	mpq_clears(load, u, term, NULL);
 	return feasible;
-}
-
-static bool all_are_supplied(const struct set *set)
-{
-	__u64 quantum = set->domain.quantum, frame;
-	struct holdings held = { 0 };
-	bool supplied = true;
-	__u32 i, j;
-
-	for (i = 0; i < set->count; i++) {
-		__u64 frames = set->tasks[i].period / quantum + 3;
-
-		held.count = 0;
-		for (frame = 0; frame < frames * quantum; frame += quantum) {
-			for (j = 0; j < set->result.nr_slots; j++) {
-				const struct mgang_plan_slot *slot = &set->result.slots[j];
-
-				if (slot->task == &set->tasks[i])
-					hold(&held, slot->cpu, frame + slot->start,
-					     frame + slot->end);
-			}
-		}
-		supplied &= is_supplied(&set->tasks[i], &held, quantum, frames * quantum);
-	}
-	free(held.items);
-	return supplied;
 }
 
 /*
@@ -108,19 +57,19 @@ static bool all_are_supplied(const struct set *set)
  */
 static bool is_canonical(const struct set *set)
 {
-	__u64 lane = set->domain.quantum - set->domain.reserve, position = 0;
+	__u64 lane = set->rules.quantum - set->rules.reserve.ns, position = 0;
 	const struct mgang_plan_task *last = set->tasks + set->count;
 	__u32 cpu, i;
 
-	for (cpu = set->domain.nr_cpus; cpu--;) {
+	for (cpu = set->rules.nr_cpus; cpu--;) {
 		for (i = 0; i < set->result.nr_slots; i++) {
 			const struct mgang_plan_slot *slot = &set->result.slots[i];
-			__u64 base = (set->domain.nr_cpus - 1 - cpu) * lane;
+			__u64 base = (set->rules.nr_cpus - 1 - cpu) * lane;
 
 			if (slot->cpu != cpu)
 				continue;
 			if (slot->task > last ||
-			    (!set->domain.overhead && base + slot->start != position))
+			    (!set->rules.overhead && base + slot->start != position))
 				return false;
 			last = slot->task;
 			position = base + slot->end;
@@ -135,12 +84,12 @@ static void draw_set(struct set *set, __u32 policy, bool costs)
 	__u32 i;
 
 	*set = (struct set){
-		.domain = { .policy = policy, .nr_cpus = draw(1, MODEL_CPUS), .quantum = quantum },
+		.rules = rules_of(policy, draw(1, MODEL_CPUS), quantum, 0, 0),
 		.count = draw(1, 6),
 	};
 	if (costs) {
-		set->domain.reserve = one_in(2) ? draw(0, quantum / 8) : 0;
-		set->domain.overhead = one_in(4) ? 0 : draw(0, quantum / 8);
+		set->rules.reserve.ns = one_in(2) ? draw(0, quantum / 8) : 0;
+		set->rules.overhead = one_in(4) ? 0 : draw(0, quantum / 8);
 	}
 	for (i = 0; i < set->count; i++)
 		draw_task(&set->tasks[i], set->speedups[i],
@@ -179,7 +128,7 @@ TEST_F(tables, admitted_sets_are_feasible_and_supplied)
 			continue;
 		admitted++;
 		ASSERT_TRUE(is_feasible(&set, 0));
-		ASSERT_TRUE(is_sound(&set.domain, set.result.slots, set.result.nr_slots));
+		ASSERT_TRUE(is_sound(set.result.clusters, set.result.slots, set.result.nr_slots));
 		ASSERT_TRUE(all_are_supplied(&set));
 		ASSERT_TRUE(variant->policy != MGANG_POLICY_CANONICAL || is_canonical(&set));
 	}
@@ -206,11 +155,11 @@ TEST_F(tables, cpus_needed_is_the_fewest)
 		draw_set(&set, variant->policy, true);
 		if (plan(&set) == -ERANGE)
 			continue;
-		set.domain.nr_cpus = set.result.cpus_needed;
+		set.rules.nr_cpus = set.result.cpus_needed;
 		ASSERT_EQ(0, plan(&set));
-		if (--set.domain.nr_cpus) {
+		if (--set.rules.nr_cpus) {
 			ASSERT_EQ(-ENOSPC, plan(&set));
-			ASSERT_EQ(set.domain.nr_cpus + 1, set.result.refusal.cpus_needed);
+			ASSERT_EQ(set.rules.nr_cpus + 1, set.result.refusal.cpus_needed);
 		}
 	}
 }
@@ -222,10 +171,10 @@ TEST_F(tables, an_exact_fit_is_admitted_and_a_nanosecond_more_is_not)
 
 	for (round = 0; round < ROUNDS / 10; round++) {
 		__u64 quantum = 2 * draw(50 * US, 50 * MS), left, time;
-		struct set set = { .domain = { variant->policy, draw(1, 4), quantum } };
+		struct set set = { .rules = rules_of(variant->policy, draw(1, 4), quantum, 0, 0) };
 
 		/* An even @time on the tape is a whole number of nanoseconds of work. */
-		for (left = set.domain.nr_cpus * quantum; left; left -= time) {
+		for (left = set.rules.nr_cpus * quantum; left; left -= time) {
 			time = mgang_min(left, 2 * draw(quantum / 5, quantum));
 			add(&set, time <= quantum ? time : (time + quantum) / 2, quantum, halves,
 			    3);
@@ -244,7 +193,7 @@ TEST_F(tables, a_task_on_a_point_of_its_curve_needs_just_those_cpus)
 	__u32 j;
 
 	for (j = 1; j <= 4; j++) {
-		struct set set = { .domain = { variant->policy, j, MS } };
+		struct set set = { .rules = rules_of(variant->policy, j, MS, 0, 0) };
 
 		add(&set, 10 * curve[j - 1], 10 * MS, curve, 4);
 		ASSERT_EQ(0, plan(&set));
@@ -265,7 +214,7 @@ TEST_F(tables, values_near_overflow_are_exact)
 
 	for (round = 0; round < ROUNDS / 10; round++) {
 		__u64 quantum = one_in(2) ? MGANG_MAX_QUANTUM_NS : MGANG_MIN_QUANTUM_NS;
-		struct set set = { .domain = { variant->policy, MGANG_MAX_CPUS, quantum } };
+		struct set set = { .rules = rules_of(variant->policy, MGANG_MAX_CPUS, quantum, 0, 0) };
 		__u32 length = one_in(2) ? draw(1, 3) : MGANG_MAX_SPEEDUPS, i;
 		__u32 step = ~0U / length, k;
 		__u64 period = MGANG_MAX_PERIOD_NS - draw(0, 9) * quantum, booked = 0, rest;
@@ -297,46 +246,73 @@ TEST_F(tables, values_near_overflow_are_exact)
 
 TEST(the_supply_check_notices_a_missing_nanosecond)
 {
-	static const __u32 one[] = { MGANG_UNIT };
-	struct set set = { .domain = { MGANG_POLICY_PINNED, 1, MS, 70 * US, 50 * US } };
+	struct set set = { .rules = rules_of(MGANG_POLICY_PINNED, 1, MS, 70 * US, 50 * US) };
 
-	add(&set, MS, 2 * MS, one, 1);
+	add(&set, MS, 2 * MS, sequential, 1);
 	ASSERT_EQ(0, plan(&set));
 	EXPECT_TRUE(all_are_supplied(&set));
 	set.result.slots[0].end--;
 	EXPECT_FALSE(all_are_supplied(&set));
 }
 
+/* The whole frames of 2.9 ms are two, and would hold only 1.76 ms. */
+TEST_F(tables, the_remainder_of_a_period_counts)
+{
+	struct set set = { .rules = rules_of(variant->policy, 1, MS, 70 * US, 50 * US) };
+
+	add(&set, 2540 * US, 2900 * US, sequential, 1);
+	ASSERT_EQ(0, plan(&set));
+	EXPECT_TRUE(all_are_supplied(&set));
+	set.tasks[0].wcet++;
+	EXPECT_EQ(-ERANGE, plan(&set));
+}
+
+TEST(a_lone_slot_is_no_longer_than_it_must_be)
+{
+	unsigned int round, tried = 0;
+
+	srand48(1);
+	for (round = 0; round < ROUNDS / 10; round++) {
+		struct set set = { .rules = rules_of(MGANG_POLICY_PINNED, 1, MS, draw(0, 99 * US),
+						     draw(0, 99 * US)) };
+		__u64 period = draw(MS, 5 * MS);
+
+		add(&set, draw(1, period), period, sequential, 1);
+		if (plan(&set) || set.tasks[0].wholes)
+			continue;
+		tried++;
+		ASSERT_TRUE(all_are_supplied(&set));
+		set.result.slots[0].end--;
+		ASSERT_FALSE(all_are_supplied(&set));
+	}
+	EXPECT_GT(tried, ROUNDS / 20);
+}
+
 TEST(the_quantum_books_least_and_is_the_longer_on_a_tie)
 {
-	static const struct mgang_plan_reserve none = { .given = true };
-	static const __u32 one[] = { MGANG_UNIT };
-	struct set set = { .domain = { .nr_cpus = 2 } };
+	struct set set = { .rules = rules_of(MGANG_POLICY_PINNED, 2, 0, 0, 0) };
 
-	add(&set, 3 * MS, 12 * MS, one, 1);
-	add(&set, 6 * MS, 18 * MS, one, 1);
-	mgang_plan_choose_quantum(&set.domain, &none, MGANG_MAX_QUANTUM_NS, set.tasks, set.count);
-	EXPECT_EQ(6 * MS, set.domain.quantum);
+	add(&set, 3 * MS, 12 * MS, sequential, 1);
+	add(&set, 6 * MS, 18 * MS, sequential, 1);
+	ASSERT_EQ(0, plan(&set));
+	EXPECT_EQ(6 * MS, set.result.frame.quantum);
 
 	set.tasks[0].period = 16667 * US;
 	set.tasks[1].period = 33333 * US;
-	set.domain.overhead = 100 * US;
-	mgang_plan_choose_quantum(&set.domain, &none, MGANG_MAX_QUANTUM_NS, set.tasks, set.count);
-	EXPECT_EQ(33333 * US / 2, set.domain.quantum);
-	mgang_plan_choose_quantum(&set.domain, &none, 2 * MS, set.tasks, set.count);
-	EXPECT_EQ(33333 * US / 18, set.domain.quantum);
+	set.rules.overhead = 100 * US;
+	ASSERT_EQ(0, plan(&set));
+	EXPECT_EQ(33333 * US / 2, set.result.frame.quantum);
+	set.open = true;
+	ASSERT_EQ(0, plan(&set));
+	EXPECT_EQ(33333 * US / 18, set.result.frame.quantum);
 }
 
 TEST(the_default_reserve_leaves_linux_five_percent)
 {
-	static const struct mgang_plan_reserve usual = { 0 };
-	struct mgang_plan_domain domain = { .quantum = 10 * MS, .overhead = 100 * US };
+	struct mgang_plan_rules rules = { .overhead = 100 * US };
 
-	mgang_plan_set_reserve(&domain, &usual);
-	EXPECT_EQ(700 * US, domain.reserve);
-	domain.quantum = MS;
-	mgang_plan_set_reserve(&domain, &usual);
-	EXPECT_EQ(150 * US, domain.reserve);
+	EXPECT_EQ(700 * US, mgang_plan_frame_of(&rules, 10 * MS).reserve);
+	EXPECT_EQ(150 * US, mgang_plan_frame_of(&rules, MS).reserve);
 }
 
 TEST_HARNESS_MAIN
