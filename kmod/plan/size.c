@@ -151,6 +151,7 @@ static bool size(const struct mgang_plan_frame *frame, struct mgang_plan_task *t
 	task->share = 0;
 	task->queue = MGANG_NO_QUEUE;
 	task->rank = 0;
+	task->arc = (struct mgang_plan_arc){ 0 };
 	task->settled = false;
 
 	if (table ? length < frame->quantum : task->width)

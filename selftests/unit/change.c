@@ -461,9 +461,9 @@ TEST(programs_may_start_in_any_order)
 		{ 200 * US, MS, 0 },
 	};
 	static const struct terms gangs[] = {
-		{ 9 * MS, 33333 * US, 4 },
+		{ 7 * MS, 33333 * US, 4 },
 		{ 5 * MS, 20 * MS, 3 },
-		{ 4 * MS, 20 * MS, 0 },
+		{ 3 * MS, 20 * MS, 0 },
 	};
 	static const struct terms gangs_and_a_loop[] = {
 		{ 7 * MS, 20 * MS, 3 },
