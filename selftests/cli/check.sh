@@ -207,6 +207,8 @@ advised "a tight fit" dhall '.cpus = 2' 'an overhead of .*a reserve of'
 advised "an exact fit with costs" exact-fit 'del(.reserve, .overhead)' 'no overhead and no reserve'
 advised "a long quantum" video '.quantum = "10ms"' 'a quantum of .* instead of 10ms'
 advised "one quantum for a robot" robot '.quantum = "1ms"' 'no quantum instead of 1ms'
+advised "a large set" gangs '.cpus = 31 | .tasks = [range(14) as $i | .tasks[] | .name += "\($i)"]' \
+	'CPUs instead of 31'
 advised "many threads" dhall '.tasks[3].threads = 200' 'default number of threads'
 advised "a weak policy" edf-us-trap '.policy = "rm"' 'the policy "pinned".*the policy "edf-us"'
 
@@ -239,5 +241,8 @@ jq -n '{cpus: 1024, tasks: [range(8192) | {name: "t\(.)", wcet: "\(500 + . % 97)
 	period: "\(10000000 + .)ns"}]}' >"$file"
 holds "8,192 tasks with different periods fit 1,024 CPUs" 0 \
 	'(.tasks | length) == 8192 and (.table | length) == 1024' "$file"
+jq '.cpus = 400' "$file" >"$file.new"
+holds "on too few, they are told how many they need" 1 \
+	'.advice == ["\(.cpus_needed) CPUs instead of 400"]' "$file.new"
 
 finish

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /* Searches for changes that get a refused set admitted. */
-#include <math.h>
 #include <stdlib.h>
 
 #include "advice.h"
@@ -12,11 +11,22 @@
 /* Every width up to this is tried, and ever fewer of those above. */
 #define WIDTH_STEPS 8
 
+/*
+ * Each trial plans the whole set, so a large one gets fewer. Past LARGE_SET tasks, a search
+ * ends after ROUGH_HALVINGS; rigid tasks make a set RIGID_WEIGHT times as slow to plan. Past
+ * HUGE_SET, only the CPUs are tried, and one task if they are no help.
+ */
+#define LARGE_SET 64
+#define RIGID_WEIGHT 4
+#define ROUGH_HALVINGS 3
+#define HUGE_SET 1024
+
 /* A copy of a set to make changes in; its tasks borrow their curves. */
 struct trial {
 	struct taskset set;
 	const struct live *live; /* NULL to plan for an empty machine */
 	struct task_spec *task; /* the one of @set that is being changed */
+	bool rough; /* the set is large */
 	struct advice *advice;
 };
 
@@ -109,10 +119,10 @@ static bool admits_with(const struct trial *trial, enum knob knob, __u64 value)
  */
 static __u64 approach(const struct trial *trial, enum knob knob, __u64 good, __u64 bad)
 {
-	for (;;) {
+	for (int halvings = 0; !trial->rough || halvings < ROUGH_HALVINGS; halvings++) {
 		__u64 low = mgang_min(good, bad), high = mgang_max(good, bad), step = 1;
-		/* The answer is most often near @bad. */
-		__u64 middle = good > bad ? sqrt((double)good * bad) : good / 2 + bad / 2;
+		/* From far above, since the answer is most often near @bad. */
+		__u64 middle = good / 4 > bad ? 2 * bad : good / 2 + bad / 2;
 
 		while (middle / step >= STEPS)
 			step *= 10;
@@ -120,12 +130,13 @@ static __u64 approach(const struct trial *trial, enum knob knob, __u64 good, __u
 		if (middle <= low)
 			middle += step;
 		if (middle <= low || middle >= high)
-			return good;
+			break;
 		if (admits_with(trial, knob, middle))
 			good = middle;
 		else
 			bad = middle;
 	}
+	return good;
 }
 
 static void try_more_cpus(struct trial *trial, __u32 needed)
@@ -206,7 +217,8 @@ static void try_costs(struct trial *trial, const struct mgang_plan_result *resul
 		      "an overhead of %s instead of %s, if \"mgang doctor\" measures no more",
 		      duration_text(approach(trial, KNOB_OVERHEAD, 0, overhead)).s,
 		      duration_text(overhead).s);
-	try_reserve(trial, result);
+	if (!trial->rough || trial->advice->nr_lines == nr_lines)
+		try_reserve(trial, result);
 
 	turn(&bare, KNOB_OVERHEAD, 0);
 	if (trial->advice->nr_lines == nr_lines && admits_with(&bare, KNOB_RESERVE_TIME, 0))
@@ -303,8 +315,17 @@ static void try_tasks(struct trial *trial, const struct mgang_refusal *why)
 
 static void start_trial(struct trial *trial, struct advice *advice, const struct taskset *set)
 {
+	__u32 weight = 1;
+
+	for (__u32 i = 0; i < set->nr_tasks; i++)
+		if (set->tasks[i].width)
+			weight = RIGID_WEIGHT;
 	*advice = (struct advice){};
-	*trial = (struct trial){ .set = *set, .advice = advice };
+	*trial = (struct trial){
+		.set = *set,
+		.rough = set->nr_tasks * weight > LARGE_SET,
+		.advice = advice,
+	};
 	trial->set.tasks = xcalloc(set->nr_tasks, sizeof(*set->tasks));
 	trial->task = trial->set.tasks;
 	memcpy(trial->set.tasks, set->tasks, set->nr_tasks * sizeof(*set->tasks));
@@ -315,18 +336,19 @@ void advise(struct advice *advice, const struct taskset *set, const struct verdi
 	const struct mgang_refusal *why = &verdict->result.refusal;
 	bool by_policy =
 		why->reason == MGANG_REASON_NEEDS_JOBS || why->reason == MGANG_REASON_NO_RIGID;
+	bool huge = set->nr_tasks > HUGE_SET;
 	struct trial trial;
 
 	start_trial(&trial, advice, set);
 	if (why->reason == MGANG_REASON_CAPACITY)
 		try_more_cpus(&trial, verdict->result.cpus_needed);
-	if (why->reason != MGANG_REASON_TOO_FAST)
+	if (why->reason != MGANG_REASON_TOO_FAST && (by_policy || !huge))
 		try_policies(&trial);
-	if (why->reason != MGANG_REASON_TOO_FAST && !by_policy) {
+	if (why->reason != MGANG_REASON_TOO_FAST && !by_policy && !huge) {
 		try_quantum(&trial, verdict->result.frame.quantum);
 		try_costs(&trial, &verdict->result);
 	}
-	if (!by_policy)
+	if (!by_policy && !(huge && advice->nr_lines))
 		try_tasks(&trial, why);
 	free(trial.set.tasks);
 }
