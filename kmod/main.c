@@ -7,6 +7,7 @@
 #include "base/module.h"
 #include "domain/lifecycle.h"
 #include "domain/notifiers.h"
+#include "gang/move.h"
 #include "gang/registry.h"
 #include "sched/dispatch.h"
 #include "sched/guard.h"
@@ -33,9 +34,12 @@ static int __init mgang_init(void)
 	err = mgang_guard_init(&all_tasks);
 	if (err)
 		goto destroy_workqueue;
-	err = mgang_dispatch_init();
+	err = mgang_move_init();
 	if (err)
 		goto exit_guard;
+	err = mgang_dispatch_init();
+	if (err)
+		goto exit_move;
 	err = mgang_probes_init();
 	if (err)
 		goto exit_dispatch;
@@ -53,6 +57,8 @@ exit_probes:
 	mgang_probes_exit();
 exit_dispatch:
 	mgang_dispatch_exit();
+exit_move:
+	mgang_move_exit();
 exit_guard:
 	mgang_guard_exit();
 destroy_workqueue:
@@ -70,9 +76,9 @@ static void __exit mgang_exit(void)
 	mgang_domain_exit();
 	mgang_notifiers_exit();
 	mgang_probes_exit();
-	/* Children that were adopted after their task's end are restored here. */
 	flush_workqueue(mgang_wq);
 	mgang_dispatch_exit();
+	mgang_move_exit();
 	mgang_registry_exit();
 	destroy_workqueue(mgang_wq);
 	rcu_barrier();

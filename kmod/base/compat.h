@@ -57,11 +57,23 @@ static inline bool mgang_thread_queued(const struct task_struct *p)
 
 /*
  * Since 6.2 the mask that a thread last asked for is remembered, and cuts down
- * every mask that the kernel gives it. The caller holds its pi_lock.
+ * every mask that the kernel gives it. Only its pi_lock keeps that in place.
  */
+#define MGANG_KEEPS_WISH MGANG_SINCE(6, 2)
+
 static inline struct cpumask *mgang_thread_wish(struct task_struct *p)
 {
-	return MGANG_SINCE(6, 2) ? p->user_cpus_ptr : NULL;
+	return MGANG_KEEPS_WISH ? READ_ONCE(p->user_cpus_ptr) : NULL;
+}
+
+/* Since 6.12 an ordinary thread may choose its time slice. 0 if it has not. */
+static inline u64 mgang_thread_slice(const struct task_struct *p)
+{
+#if MGANG_SINCE(6, 12)
+	return p->se.custom_slice ? p->se.slice : 0;
+#else
+	return 0;
+#endif
 }
 
 /* Whether a device is kept online. The caller holds the device's lock. */

@@ -16,15 +16,23 @@
 #ifndef MGANG_MODULE_H
 #define MGANG_MODULE_H
 
+#include <linux/sched/prio.h>
 #include <linux/workqueue.h>
 
 #include "../../uapi/mgang.h"
 
-/* The SCHED_FIFO priority of members. */
+/* SCHED_FIFO priorities: of our own threads, of a member while it is moved, and of any other. */
+#define MGANG_KTHREAD_PRIORITY (MAX_RT_PRIO - 1)
+#define MGANG_MOVING_PRIORITY (MAX_RT_PRIO - 2)
+#define MGANG_MAX_PRIORITY (MAX_RT_PRIO - 3)
+
+/* That of members which have none of their own. */
 extern unsigned int mgang_priority;
 extern unsigned int mgang_watchdog_ms;
 
 /* For all that may sleep or allocate, and so has no place in a dispatcher. */
 extern struct workqueue_struct *mgang_wq;
+
+void mgang_raise_kthread(struct task_struct *p);
 
 #endif

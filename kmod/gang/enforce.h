@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Makes a gang's threads what its seats and its CPUs say. All of this may sleep. */
+/*
+ * Makes a gang's threads what its seats and its CPUs say. Only dispatchers move and
+ * promote them; everybody else demotes, and asks a dispatcher for the rest.
+ */
 #ifndef MGANG_ENFORCE_H
 #define MGANG_ENFORCE_H
 
@@ -18,18 +21,23 @@ enum mgang_occasion {
 
 /*
  * From a dispatcher. Gives the seated members the CPUs that the gang owns, or the
- * background if it owns none.
+ * background if it has no use for them.
  */
 void mgang_enforce(struct mgang_gang *gang, enum mgang_occasion occasion);
 
-/* Sends new members to the background, or has them promoted. */
-void mgang_enforce_fresh(struct mgang_gang *gang);
+/* Demotes a member that the caller has to itself. Does not sleep. */
+void mgang_enforce_background(struct mgang_member_record *member);
+
+/* A thread that has just joined starts from the background. */
+void mgang_enforce_newcomer(struct mgang_member_record *member);
+/* Lets the members of a gang that rests run as ordinary threads. */
+void mgang_enforce_rest(struct mgang_gang *gang);
 
 /* Takes over @seats, which holds @nr_seats NULLs. */
 void mgang_enforce_seats(struct mgang_gang *gang, struct mgang_member_record **seats,
 			 unsigned int nr_seats);
 
-/* Puts one member back in its place, unless somebody is at work on its gang. */
-void mgang_enforce_member(struct mgang_member_record *member);
+/* From the guard: demotes a member that has strayed, unless somebody is at work on its gang. */
+void mgang_enforce_stray(struct mgang_member_record *member);
 
 #endif

@@ -8,7 +8,7 @@ struct mgang_gang *mgang_gang_alloc(u64 id)
 {
 	struct mgang_gang *gang;
 
-	gang = kzalloc(sizeof(*gang) + 3 * cpumask_size(), GFP_KERNEL_ACCOUNT);
+	gang = kzalloc(sizeof(*gang) + 4 * cpumask_size(), GFP_KERNEL_ACCOUNT);
 	if (!gang)
 		return NULL;
 
@@ -19,6 +19,7 @@ struct mgang_gang *mgang_gang_alloc(u64 id)
 	gang->supply.owned = to_cpumask(gang->masks);
 	gang->enforcer.target = (void *)gang->masks + cpumask_size();
 	gang->terms.opening = (void *)gang->masks + 2 * cpumask_size();
+	gang->terms.fixed = (void *)gang->masks + 3 * cpumask_size();
 	gang->terms.later_cpu = -1;
 	gang->supply.shared_cpu = -1;
 	INIT_LIST_HEAD(&gang->seats.waiting);
@@ -63,5 +64,13 @@ void mgang_gang_set_terms(struct mgang_gang *gang, u64 period, u64 quantum, u64 
 	gang->terms.period = period;
 	gang->terms.frames = div64_u64(period, quantum);
 	gang->terms.overhead = overhead;
+	raw_spin_unlock_irq(&gang->lock);
+}
+
+void mgang_gang_fix_cpus(struct mgang_gang *gang, const struct cpumask *cpus)
+{
+	raw_spin_lock_irq(&gang->lock);
+	cpumask_copy(gang->terms.fixed, cpus);
+	gang->terms.width = cpumask_weight(cpus);
 	raw_spin_unlock_irq(&gang->lock);
 }

@@ -9,8 +9,10 @@
 #ifndef MGANG_GANG_H
 #define MGANG_GANG_H
 
+#include <linux/rbtree.h>
 #include <linux/refcount.h>
 #include <linux/rtmutex.h>
+#include <linux/sched/prio.h>
 #include <linux/workqueue.h>
 
 #include "../../uapi/mgang.h"
@@ -22,6 +24,8 @@ struct mgang_member_record;
  * @period: the task's
  * @frames: whole frames in a period
  * @overhead: the time that is written off at the start of each slot
+ * @width: of a rigid gang, which has no use for fewer CPUs; otherwise 0
+ * @fixed: a rigid gang's CPUs
  * @opening: the CPUs that it owns at the start of each frame; a hint
  * @later_cpu: where it has a slot that follows a gap in the frame, or -1; a hint
  */
@@ -29,6 +33,8 @@ struct mgang_gang_terms {
 	u64 period;
 	u64 frames;
 	u64 overhead;
+	unsigned int width;
+	struct cpumask *fixed;
 	struct cpumask *opening;
 	int later_cpu;
 };
@@ -38,8 +44,10 @@ struct mgang_gang_terms {
  * @taken: @count members or NULLs; replaced only under the enforcer's mutex too
  * @count: how many
  * @first: where work on the seats starts; it turns, so that all get a go
- * @waiting: members that are runnable and have no seat, longest first
+ * @waiting: members that are runnable and have no seat, by urgency and then longest first
  * @nr_barred: members that get no seat again
+ * @bars: the same, with those that have left
+ * @urgencies: a bit for each that a member has had
  */
 struct mgang_seats {
 	struct mgang_member_record **taken;
@@ -47,6 +55,8 @@ struct mgang_seats {
 	unsigned int first;
 	struct list_head waiting;
 	unsigned int nr_barred;
+	unsigned int bars;
+	DECLARE_BITMAP(urgencies, MAX_RT_PRIO);
 };
 
 /**
@@ -105,17 +115,17 @@ struct mgang_enforcer {
 
 /**
  * struct mgang_roster - who belongs to it; member.c
- * @members: all of them
- * @fresh: those that still have the policy that they came with
- * @count: how many members
+ * @members: by serial number, with those that are leaving
+ * @serial: the last that was given
+ * @count: how many are active
  * @forked: when one of them last started another, in jiffies, or 0
  * @closing: its members are being restored
  * @closed: its slots belong to nobody
  * @settle: does for members what cannot be done where the need arises
  */
 struct mgang_roster {
-	struct list_head members;
-	struct list_head fresh;
+	struct rb_root members;
+	u64 serial;
 	unsigned int count;
 	unsigned long forked;
 	bool closing;
@@ -163,7 +173,15 @@ static inline bool mgang_gang_is_closed(const struct mgang_gang *gang)
 	return READ_ONCE(gang->roster.closed);
 }
 
+/* Under the gang's lock: how many of its CPUs it can do anything with. */
+static inline unsigned int mgang_gang_usable_width(const struct mgang_gang *gang)
+{
+	return gang->supply.width >= gang->terms.width ? gang->supply.width : 0;
+}
+
 void mgang_gang_set_terms(struct mgang_gang *gang, u64 period, u64 quantum, u64 overhead);
+/* Makes it rigid, for good. No thread may have joined yet. */
+void mgang_gang_fix_cpus(struct mgang_gang *gang, const struct cpumask *cpus);
 
 /* Sets the hints: forgets all slots, or notes one. */
 void mgang_gang_forget_slots(struct mgang_gang *gang);

@@ -32,14 +32,26 @@ static struct task_struct *get_target(const struct mgang_member *who)
 	return p;
 }
 
+static int pause_briefly(void)
+{
+	usleep_range(100, 200);
+	return fatal_signal_pending(current) ? -EINTR : 0;
+}
+
 /* Returns 0 once the thread has no record, -EEXIST if it is ours, or -EBUSY. */
-static int make_way(struct mgang_gang *gang, struct task_struct *p)
+static int wait_until_free(struct mgang_gang *gang, struct task_struct *p)
 {
 	struct mgang_member_record *member;
 	int err = 0;
 
+	/* It can be found before the fork probe has seen to what it has copied. */
+	while (!err && READ_ONCE(p->__state) == TASK_NEW)
+		err = pause_briefly();
+	/* Pairs with the lock under which wake_up_new_task() sets the state, after the probe. */
+	smp_rmb();
+
 	while (!err && (member = mgang_registry_get(p))) {
-		/* Pairs with the release in mgang_member_release(). */
+		/* Pairs with the release in mark_gone(). */
 		switch (smp_load_acquire(&member->state)) {
 		case MGANG_MEMBER_ACTIVE:
 			if (member->gang == gang)
@@ -47,15 +59,12 @@ static int make_way(struct mgang_gang *gang, struct task_struct *p)
 			else if (!READ_ONCE(member->gang->roster.closing))
 				err = -EBUSY;
 			else
-				mgang_member_release(member, false);
+				mgang_member_release(member);
 			break;
-		case MGANG_MEMBER_LEAVING:
-			/* What it has now is not its own, and must not be saved. */
-			if (fatal_signal_pending(current))
-				err = -EINTR;
-			usleep_range(100, 200);
+		case MGANG_MEMBER_IN_TRANSIT:
+			err = pause_briefly();
 			break;
-		default:
+		case MGANG_MEMBER_GONE:
 			mgang_registry_remove(member);
 		}
 		mgang_member_put(member);
@@ -65,39 +74,16 @@ static int make_way(struct mgang_gang *gang, struct task_struct *p)
 
 static int join_thread(struct mgang_gang *gang, struct task_struct *p, unsigned int call)
 {
-	struct mgang_member_record *member;
 	int err;
 
+	if (p->flags & PF_KTHREAD)
+		return -EINVAL;
 	do {
-		err = make_way(gang, p);
+		err = wait_until_free(gang, p);
 		if (err)
 			return err == -EEXIST ? 0 : err;
-		if (p->flags & PF_EXITING)
-			return -ESRCH;
-
-		member = mgang_registry_alloc(GFP_KERNEL_ACCOUNT);
-		if (!member)
-			return -ENOMEM;
-		mgang_thread_save(&member->thread, p);
-		member->call = call;
-		refcount_inc(&member->refs);
-
-		if (p->flags & PF_KTHREAD || member->thread.own_policy == SCHED_DEADLINE)
-			err = -EINVAL;
-		else
-			err = mgang_member_add(gang, member, false);
-		if (err)
-			mgang_registry_free(member);
+		err = p->flags & PF_EXITING ? -ESRCH : mgang_member_add(gang, p, call);
 	} while (err == -EEXIST);
-	if (err)
-		return err;
-
-	/* Its last switch may have come before the probes could find it. */
-	if (READ_ONCE(p->flags) & PF_EXITING) {
-		mgang_member_release(member, false);
-		err = -ESRCH;
-	}
-	mgang_member_put(member);
 	return err;
 }
 
@@ -105,7 +91,7 @@ static bool is_member(struct mgang_gang *gang, const struct task_struct *p)
 {
 	struct mgang_member_record *member = mgang_registry_find(p);
 
-	return member && member->gang == gang && READ_ONCE(member->state) == MGANG_MEMBER_ACTIVE;
+	return member && member->gang == gang && mgang_member_is_active(member);
 }
 
 /* Threads of @process that have yet to join, the caller aside. */
@@ -156,7 +142,7 @@ static int join_process(struct mgang_gang *gang, struct task_struct *process, un
 	if (!err && same_thread_group(process, current))
 		err = join_thread(gang, current, call);
 	if (err)
-		mgang_member_release_all(gang, came_with_call, &call, false);
+		mgang_member_release_all(gang, came_with_call, &call);
 	return err;
 }
 
@@ -179,9 +165,6 @@ int mgang_join(struct mgang_gang *gang, const struct mgang_member *who)
 		err = -ESRCH;
 	else
 		err = join_process(gang, p, call);
-
-	mgang_gang_settle_later(gang);
-	flush_work(&gang->roster.settle);
 out:
 	put_task_struct(p);
 	return err;
@@ -204,7 +187,7 @@ int mgang_leave(struct mgang_gang *gang, const struct mgang_member *who)
 
 	if (IS_ERR(p))
 		return PTR_ERR(p);
-	any = mgang_member_release_all(gang, process ? is_of_process : is_thread, p, false);
+	any = mgang_member_release_all(gang, process ? is_of_process : is_thread, p);
 	put_task_struct(p);
 	return any ? 0 : -ESRCH;
 }

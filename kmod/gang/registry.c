@@ -12,33 +12,28 @@
 #define SPARES_LOW 192
 #define SPARES_CRITICAL 64
 
-/* Longer than a fork takes. */
-#define LINGER HZ
-
 atomic_t mgang_registered;
 
 static DEFINE_RAW_SPINLOCK(lock);
 static DEFINE_HASHTABLE(by_thread, 12);
-static LIST_HEAD(spares);
+static LLIST_HEAD(spares);
 static unsigned int nr_spares;
-static LIST_HEAD(lingering);
 static LLIST_HEAD(unused);
 
 struct mgang_member_record *mgang_registry_alloc(gfp_t gfp)
 {
 	struct mgang_member_record *member;
 
-	member = kzalloc(sizeof(*member) + 2 * cpumask_size(), gfp);
+	member = kzalloc(sizeof(*member) + MGANG_THREAD_MASKS * cpumask_size(), gfp);
 	if (!member)
 		return NULL;
 
 	refcount_set(&member->refs, 1);
-	INIT_LIST_HEAD(&member->link);
 	INIT_LIST_HEAD(&member->waiting);
-	INIT_LIST_HEAD(&member->fresh);
 	member->seat = MGANG_NO_SEAT;
 	member->thread.own_mask = to_cpumask(member->masks);
 	member->thread.mask = (void *)member->masks + cpumask_size();
+	member->thread.own_wish = (void *)member->masks + 2 * cpumask_size();
 	return member;
 }
 
@@ -60,7 +55,7 @@ int mgang_registry_refill(gfp_t gfp, unsigned int at_most)
 		if (!member)
 			return -ENOMEM;
 		raw_spin_lock_irq(&lock);
-		list_add(&member->link, &spares);
+		llist_add(&member->unused, &spares);
 		WRITE_ONCE(nr_spares, nr_spares + 1);
 		raw_spin_unlock_irq(&lock);
 	}
@@ -76,23 +71,21 @@ static DECLARE_WORK(refill_work, refill);
 
 struct mgang_member_record *mgang_registry_take_spare(bool *running_out)
 {
-	struct mgang_member_record *member;
+	struct llist_node *node;
 	unsigned long flags;
 	unsigned int left;
 
 	raw_spin_lock_irqsave(&lock, flags);
-	member = list_first_entry_or_null(&spares, typeof(*member), link);
-	if (member) {
-		list_del_init(&member->link);
+	node = llist_del_first(&spares);
+	if (node)
 		WRITE_ONCE(nr_spares, nr_spares - 1);
-	}
 	left = nr_spares;
 	raw_spin_unlock_irqrestore(&lock, flags);
 
 	if (left < SPARES_LOW)
 		queue_work(mgang_wq, &refill_work);
 	*running_out = left < SPARES_CRITICAL;
-	return member;
+	return node ? llist_entry(node, struct mgang_member_record, unused) : NULL;
 }
 
 static void reap(struct work_struct *work)
@@ -160,71 +153,35 @@ bool mgang_registry_add(struct mgang_member_record *member)
 	return vacant;
 }
 
-static void remove_locked(struct mgang_member_record *member)
-{
-	if (!hash_hashed(&member->hash))
-		return;
-	hash_del_rcu(&member->hash);
-	list_del_init(&member->link);
-	atomic_dec(&mgang_registered);
-	mgang_member_put(member);
-}
-
 void mgang_registry_remove(struct mgang_member_record *member)
 {
 	unsigned long flags;
 
 	raw_spin_lock_irqsave(&lock, flags);
-	remove_locked(member);
+	if (hash_hashed(&member->hash)) {
+		hash_del_rcu(&member->hash);
+		atomic_dec(&mgang_registered);
+		mgang_member_put(member);
+	}
 	raw_spin_unlock_irqrestore(&lock, flags);
 }
 
-/* Returns true if records are left that are too young. */
-static bool remove_lingering(bool all)
-{
-	struct mgang_member_record *member;
-	bool due;
-
-	do {
-		raw_spin_lock_irq(&lock);
-		member = list_first_entry_or_null(&lingering, typeof(*member), link);
-		due = member && (all || time_after_eq(jiffies, member->stamp + LINGER));
-		if (due)
-			remove_locked(member);
-		raw_spin_unlock_irq(&lock);
-	} while (due);
-	return member;
-}
-
-static void expire(struct work_struct *work)
-{
-	if (remove_lingering(false))
-		queue_delayed_work(mgang_wq, to_delayed_work(work), LINGER);
-}
-
-static DECLARE_DELAYED_WORK(expire_work, expire);
-
-void mgang_registry_remove_later(struct mgang_member_record *member)
-{
-	raw_spin_lock_irq(&lock);
-	member->stamp = jiffies;
-	if (hash_hashed(&member->hash))
-		list_add_tail(&member->link, &lingering);
-	raw_spin_unlock_irq(&lock);
-	queue_delayed_work(mgang_wq, &expire_work, LINGER);
-}
-
+/* The probes are gone, and only the records of former members are left. */
 void mgang_registry_exit(void)
 {
 	struct mgang_member_record *member, *next;
+	unsigned int bucket;
 
-	cancel_delayed_work_sync(&expire_work);
 	cancel_work_sync(&refill_work);
-	remove_lingering(true);
+	rcu_read_lock();
+	hash_for_each_rcu(by_thread, bucket, member, hash) {
+		WARN_ON_ONCE(member->state != MGANG_MEMBER_GONE);
+		mgang_registry_remove(member);
+	}
+	rcu_read_unlock();
 	irq_work_sync(&reap_irq_work);
 	flush_work(&reap_work);
-	WARN_ON_ONCE(atomic_read(&mgang_registered));
 
-	list_for_each_entry_safe(member, next, &spares, link)
+	llist_for_each_entry_safe(member, next, llist_del_all(&spares), unused)
 		mgang_registry_free(member);
 }

@@ -22,8 +22,6 @@ int mgang_registry_refill(gfp_t gfp, unsigned int at_most);
 bool mgang_registry_add(struct mgang_member_record *member);
 /* Drops the registry's reference, if it still has one. Safe in any context. */
 void mgang_registry_remove(struct mgang_member_record *member);
-/* Removes the record after a while; see &enum mgang_member_state. */
-void mgang_registry_remove_later(struct mgang_member_record *member);
 
 /* The caller is in an RCU read section, or has preemption disabled. */
 struct mgang_member_record *mgang_registry_find(const struct task_struct *p);

@@ -86,6 +86,7 @@ void mgang_gang_read_status(struct mgang_gang *gang, struct mgang_task_status *s
 	raw_spin_lock_irq(&gang->lock);
 	status->members = gang->roster.count;
 	status->barred = gang->seats.nr_barred;
+	status->bars = gang->seats.bars;
 	status->width = gang->supply.width;
 	status->counters = gang->supply.counters;
 	status->counters.trespasses = gang->enforcer.trespasses;

@@ -335,7 +335,7 @@ void mgang_dispatch_trace_owner(unsigned int cpu)
 
 static void thread_create(unsigned int cpu)
 {
-	mgang_guard_raise(per_cpu(mgang_dispatcher_threads, cpu));
+	mgang_raise_kthread(per_cpu(mgang_dispatcher_threads, cpu));
 }
 
 static struct smp_hotplug_thread hotplug_thread = {

@@ -3,11 +3,13 @@
 
 #include <linux/kthread.h>
 #include <linux/percpu.h>
-#include <uapi/linux/sched/types.h>
 
+#include "base/module.h"
 #include "base/trace.h"
 #include "gang/enforce.h"
 #include "gang/registry.h"
+#include "gang/seats.h"
+#include "sched/dispatcher.h"
 #include "sched/guard.h"
 
 static DEFINE_RAW_SPINLOCK(lock);
@@ -20,17 +22,6 @@ static atomic_t fallbacks;
 
 /* A member, with a reference, that was seen to run as it should not. */
 static DEFINE_PER_CPU(struct mgang_member_record *, suspects);
-
-void mgang_guard_raise(struct task_struct *p)
-{
-	struct sched_attr attr = {
-		.size = sizeof(attr),
-		.sched_policy = SCHED_FIFO,
-		.sched_priority = MAX_RT_PRIO - 1,
-	};
-
-	WARN_ON_ONCE(sched_setattr_nocheck(p, &attr));
-}
 
 static void fall_back(struct kthread_work *work)
 {
@@ -64,7 +55,7 @@ static void police(struct kthread_work *work)
 	for_each_possible_cpu(cpu) {
 		member = xchg(per_cpu_ptr(&suspects, cpu), NULL);
 		if (member) {
-			mgang_enforce_member(member);
+			mgang_enforce_stray(member);
 			mgang_member_put(member);
 		}
 	}
@@ -81,6 +72,30 @@ void mgang_guard_report_stall(unsigned int cpu, u64 stalled_ns)
 	kthread_queue_work(&worker, &fall_back_work);
 }
 
+/* On its gang's own CPUs, where the next edge will get past it. */
+static bool is_contained(const struct mgang_member_record *member)
+{
+	return mgang_thread_promoted(&member->thread) && current->prio > 0 &&
+	       cpumask_subset(&current->cpus_mask, member->gang->enforcer.target);
+}
+
+/* Whether it has kept this CPU, up to this interrupt, from another task that wanted it. */
+static bool is_robbing(const struct mgang_member_record *member)
+{
+	struct mgang_dispatcher *d = this_cpu_ptr(&mgang_dispatchers);
+	struct mgang_gang *owner;
+	bool robbing;
+
+	if (current->rt_priority < mgang_priority)
+		return false;
+	raw_spin_lock(&d->lock);
+	owner = d->bell->busy && !d->handover.chore ? d->handover.out : d->owner;
+	robbing = owner && owner != member->gang &&
+		  mgang_seats_starving(owner, NULL, smp_processor_id());
+	raw_spin_unlock(&d->lock);
+	return robbing;
+}
+
 /*
  * Edges look only at seated members, and cannot get past a member that has given
  * itself a dispatcher's priority. This catches the rest where they do harm.
@@ -89,11 +104,14 @@ void mgang_guard_check_current(void)
 {
 	struct mgang_member_record *member = mgang_registry_find(current);
 
-	if (!member || READ_ONCE(member->state) != MGANG_MEMBER_ACTIVE ||
-	    READ_ONCE(member->thread.in_flux))
+	if (!member || !mgang_member_is_active(member))
 		return;
-	if (mgang_thread_promoted(&member->thread) && !mgang_thread_strayed(&member->thread))
+	/* A CPU that is owned without a break has no edge to do this at. */
+	mgang_thread_forgive_rttime(&member->thread);
+	if (!mgang_thread_has_strayed(&member->thread) || is_contained(member))
 		return;
+	if (!mgang_thread_promoted(&member->thread) && is_robbing(member))
+		WRITE_ONCE(member->caught, true);
 	if (!refcount_inc_not_zero(&member->refs))
 		return;
 
@@ -115,7 +133,7 @@ int mgang_guard_init(const struct mgang_watched *tasks)
 	guard = kthread_run(kthread_worker_fn, &worker, "mgang_guard");
 	if (IS_ERR(guard))
 		return PTR_ERR(guard);
-	mgang_guard_raise(guard);
+	mgang_raise_kthread(guard);
 	return 0;
 }
 

@@ -17,9 +17,6 @@ struct mgang_watched {
 int mgang_guard_init(const struct mgang_watched *tasks);
 void mgang_guard_exit(void);
 
-/* Gives one of the module's own threads the highest SCHED_FIFO priority. */
-void mgang_guard_raise(struct task_struct *p);
-
 /* From a dispatcher's timer. */
 void mgang_guard_report_stall(unsigned int cpu, u64 stalled_ns);
 void mgang_guard_check_current(void);

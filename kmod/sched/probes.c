@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * How the module learns that a member forks, wakes, sleeps or dies: from the
- * scheduler's own tracepoints. All but the fork are called under the lock of a
- * run queue.
+ * scheduler's own tracepoints. A switch is seen under the lock of a run queue,
+ * and so is a wake-up, unless the thread wakes itself. Nothing here may sleep.
  */
 #define pr_fmt(fmt) KBUILD_MODNAME ": " fmt
 
@@ -11,6 +11,7 @@
 
 #include "gang/idle.h"
 #include "gang/member.h"
+#include "gang/move.h"
 #include "gang/registry.h"
 #include "gang/seats.h"
 #include "sched/probes.h"
@@ -25,36 +26,55 @@ static void on_fork(void *data, struct task_struct *child, MGANG_CLONE_FLAGS fla
 {
 	struct mgang_member_record *parent;
 
+	/* Not every kernel calls probes with preemption off. */
+	preempt_disable();
 	rcu_read_lock();
 	parent = find(current);
 	if (parent)
 		mgang_member_forked(parent, child);
 	rcu_read_unlock();
+	preempt_enable();
 }
 
 static void on_wakeup(void *data, struct task_struct *p)
 {
 	struct mgang_member_record *member = find(p);
+	unsigned long flags;
 
-	if (!member)
+	if (!member || !mgang_member_is_active(member))
 		return;
+
+	/* A thread that wakes itself has interrupts on, and the timers take the same locks. */
+	local_irq_save(flags);
 	mgang_idle_note_wakeup(member->gang);
+	if (unlikely(mgang_thread_has_asked(&member->thread)))
+		mgang_seats_asked(member);
 	mgang_seats_woke(member);
 	if (mgang_thread_promoted(&member->thread))
 		mgang_theft_woke(member->gang, task_cpu(p));
+	local_irq_restore(flags);
 }
 
 static void on_switch(void *data, bool preempt, struct task_struct *prev, struct task_struct *next,
 		      unsigned int prev_state)
 {
+	bool sleeps = !preempt && prev_state != TASK_RUNNING;
 	struct mgang_member_record *member = NULL;
 
-	if (!preempt && prev_state != TASK_RUNNING)
+	if (!(prev->flags & PF_KTHREAD))
 		member = find(prev);
-	if (member && prev_state == TASK_DEAD)
+	else if (sleeps)
+		mgang_move_note_sleep(prev);
+
+	if (member && sleeps && prev_state == TASK_DEAD) {
 		mgang_member_died(member);
-	else if (member)
-		mgang_seats_slept(member);
+	} else if (member && mgang_member_is_active(member)) {
+		/* One that asks for less than it was lent is at once preempted by its siblings. */
+		if (unlikely(mgang_thread_has_asked(&member->thread)))
+			mgang_seats_asked(member);
+		if (sleeps)
+			mgang_seats_slept(member);
+	}
 	mgang_theft_switched(prev, next);
 }
 

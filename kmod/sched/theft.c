@@ -37,7 +37,7 @@ static bool serves(const struct mgang_gang *gang, const struct task_struct *p)
 {
 	struct mgang_member_record *member = mgang_registry_find(p);
 
-	return member && member->gang == gang;
+	return member && member->gang == gang && mgang_member_is_active(member);
 }
 
 /*

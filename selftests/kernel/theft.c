@@ -98,13 +98,11 @@ TIMED_FIXTURE(trespass);
 
 FIXTURE_VARIANT(trespass)
 {
-	bool moves;
 	int priority;
 };
 
-ADD_VARIANT(trespass, affinity, .moves = true);
-ADD_VARIANT(trespass, priority, .priority = 90);
-ADD_VARIANT(trespass, both, .moves = true, .priority = 90);
+ADD_VARIANT(trespass, affinity, .priority = 0);
+ADD_VARIANT(trespass, and_priority, .priority = 90);
 
 struct trespasser {
 	int task;
@@ -130,8 +128,7 @@ static _Noreturn int trespass(void *arg)
 			continue;
 		if (self->priority)
 			set_policy(0, SCHED_FIFO, self->priority);
-		if (self->cpus)
-			set_affinity(0, self->cpus);
+		set_affinity(0, self->cpus);
 		self->done++;
 	}
 }
@@ -151,7 +148,7 @@ TEST_F(trespass, costs_a_frame_at_most_and_is_barred_the_third_time)
 	request_add(&own, "trespasser", MS, QUANTUM, MGANG_JOBS_NONE);
 	request_admit(&own);
 	trespasser->task = own.tasks[0].fd;
-	trespasser->cpus = variant->moves ? task_cpus(request.tasks[0].fd) : 0;
+	trespasser->cpus = task_cpus(request.tasks[0].fd);
 	trespasser->priority = variant->priority;
 	pid = spawn(trespass, trespasser);
 	set_start(&set);
@@ -170,8 +167,66 @@ TEST_F(trespass, costs_a_frame_at_most_and_is_barred_the_third_time)
 	set_wait(&set);
 	EXPECT_GE(gang_least_supply(set.gangs[0], set.from, set.until), neighbour->wcet - QUANTUM);
 
+	/* What it chose is its own. */
+	set_affinity(0, all_cpus() & ~trespasser->cpus);
 	must(call(trespasser->task, MGANG_IOC_END, NULL));
-	EXPECT_TRUE(has_sched_state(pid, (struct sched_state){ SCHED_OTHER, 0, 0, all_cpus() }));
+	EXPECT_TRUE(has_sched_state(
+		pid, (struct sched_state){ variant->priority ? SCHED_FIFO : SCHED_OTHER,
+					   variant->priority, 0, trespasser->cpus }));
+}
+
+TIMED_FIXTURE(outranking);
+
+struct ambush {
+	int task;
+	atomic_ullong at;
+};
+
+static _Noreturn int lie_in_wait(void *arg)
+{
+	struct ambush *ambush = arg;
+
+	must(join(ambush->task, 0, 0));
+	for (;; spin_briefly()) {
+		if (ambush->at && now() >= ambush->at) {
+			ambush->at = 0;
+			set_policy(0, SCHED_FIFO, 90);
+		}
+	}
+}
+
+/* It runs in the background while the owner sleeps, and is in the way when that wakes. */
+TEST_F(outranking, an_owner_costs_a_frame_at_most_and_is_barred_the_third_time)
+{
+	struct ambush *ambush = shared_memory(sizeof(*ambush));
+	struct mgang_slot slots[2], *mine = slots;
+	struct request request;
+
+	request_init(&request, MGANG_POLICY_PINNED, QUANTUM);
+	request_cpus(&request, 1U << VICTIM_CPU);
+	request_add(&request, "owner", 50 * MS, 50 * QUANTUM, MGANG_JOBS_NONE);
+	request_add(&request, "trespasser", 300 * US, QUANTUM, MGANG_JOBS_NONE);
+	request_admit(&request);
+	list_slots(slots, 2);
+	mine += slots[0].task != request.tasks[0].id;
+	ambush->task = request.tasks[1].fd;
+	spawn(lie_in_wait, ambush);
+	sleep_for(5 * QUANTUM);
+	must(join(request.tasks[0].fd, 0, 0));
+
+	for (unsigned int i = 1; i <= 3; i++) {
+		__u64 frame = now() + 3 * QUANTUM - (now() - domain_status().epoch_ns) % QUANTUM;
+		__u64 due = frame + mine->start_ns + 700 * US;
+		struct mgang_task_status status;
+
+		ambush->at = due - 300 * US;
+		sleep_until(due);
+		EXPECT_BETWEEN(now() - due, 200 * US, QUANTUM);
+		sleep_for(2 * QUANTUM);
+		status = task_status(ambush->task);
+		EXPECT_EQ(i, status.counters.trespasses);
+		EXPECT_EQ(i == 3, status.barred);
+	}
 }
 
 TEST_HARNESS_MAIN

@@ -207,7 +207,7 @@ bool is_promoted(pid_t tid)
 
 	if (!priority)
 		priority = module_info().priority;
-	return !sched_getparam(tid, &param) && param.sched_priority == priority;
+	return !sched_getparam(tid, &param) && param.sched_priority >= priority;
 }
 
 int stop_task(__u64 id)
