@@ -26,7 +26,14 @@
 #define PAGE 4096
 
 /* In the order of their ports in machine.sh */
-enum stream { STDOUT, STDERR, REPORT, LOG, OUT, STREAMS };
+enum stream {
+	STDOUT,
+	STDERR,
+	REPORT,
+	LOG,
+	OUT,
+	STREAMS
+};
 static const char *const stream_names[] = { "stdout", "stderr", "report", "log", "out" };
 
 /* Two pages that stay in memory, where the emulator can reach them */

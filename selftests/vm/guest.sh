@@ -3,7 +3,7 @@
 #
 # The test machine passes on what it should, and fails when it should.
 #
-# suite: cost=45 needs=build/module-6.12/mgang.ko
+# suite: cost=45 needs=build/module-6.12/mgang.ko,build/module-6.12-rt-arm64/mgang.ko
 # shellcheck disable=SC2016 # the guest expands these
 set -u
 # shellcheck source=selftests/check/tap.sh
@@ -50,11 +50,24 @@ like "a guest that ends in silence fails" "$status $(tail -n 1 <<<"$err")" '^125
 run guest --no-module -- sh -c 'test ! -e /dev/mgang && insmod /mgang.ko && exec no-such-command'
 is "the module can be loaded by hand, and a missing command gives 127" "$status" 127
 
-for options in '--cpus 0' '--cpus 17' '--cpus two' '--kernel 5.4' '--add no/such' --bogus; do
+for options in '--cpus 0' '--cpus 17' '--cpus two' '--kernel 5.4' '--arch mips' \
+	'--add no/such' --bogus; do
 	# shellcheck disable=SC2086 # an option and its value
 	run guest $options -- true
 	like "$options is refused by name" "$status $err" "^2 .*'${options#* }'"
 done
+
+run guest --arch arm64 --kernel debug -- true
+like "a kernel that arm64 lacks is refused" "$status $err" "^2 .*'debug'.* on arm64"
+
+# Lockstep, whose snapshot the arm64 suites share
+# shellcheck disable=SC2094 # only read
+run selftests/vm/run --arch arm64 --stdin --add xz --out "$TMPDIR/arm64" -- sh -c \
+	'xz -0 >out/packed; uname -m; nproc; mgang status --json >/dev/null && echo aside >&2; exit 7' \
+	<"$TMPDIR/some bytes"
+is "arm64 passes on the status and the output" "$status $out" $'7 aarch64\n4'
+like "and the tool runs there" "$err" '^aside$'
+check "and files come back from it whole" cmp <(xz -d <"$TMPDIR/arm64/packed") "$TMPDIR/some bytes"
 
 # A machine without QEMU, as dpkg would report it
 mkdir "$TMPDIR/bin"
@@ -62,4 +75,8 @@ printf '#!/bin/sh\n%s "$@" | grep -v qemu\n' "$(command -v dpkg-query)" >"$TMPDI
 chmod +x "$TMPDIR/bin/dpkg-query"
 PATH=$TMPDIR/bin:$PATH MGANG_NO_INSTALL=1 run guest -- true
 like "without QEMU it says what to install" "$status $err" '^3 .*apt-get install qemu-system-x86$'
+
+printf '#!/bin/sh\necho aarch64\n' | install /dev/stdin "$TMPDIR/bin/uname"
+PATH=$TMPDIR/bin:$PATH run selftests/setup --check
+like "an arm64 host is told what it lacks" "$status $err" '^3 .*x86-64 host.* aarch64'
 finish

@@ -16,10 +16,12 @@
 static long host_call(long operation, long first, long second, long third)
 {
 	long arguments[] = { first, second, third };
-	register long result asm("x0") = operation;
-	register long *block asm("x1") = arguments;
+	long result;
 
-	asm volatile("hlt #0xf000" : "+r"(result) : "r"(block) : "memory");
+	asm volatile("mov x0, %1; mov x1, %2; hlt #0xf000; mov %0, x0"
+		     : "=r"(result)
+		     : "r"(operation), "r"(arguments)
+		     : "x0", "x1", "memory");
 	return result;
 }
 

@@ -131,7 +131,7 @@ find_snapshot() {
 	snapshot=$cache/snapshots/$kernel-$cpus-$({
 		echo "${machine[*]}"
 		stat -Lc '%s %Y' "$image" "$busybox" "$(command -v "${machine[0]}")"
-		cat "$top"/selftests/vm/{agent.c,"link-$arch.h",init}
+		cat "$agent" "$top/selftests/vm/init"
 	} | sha256sum | cut -c 1-12)
 	once "$snapshot" take_snapshot "$snapshot"
 	touch "$snapshot"
