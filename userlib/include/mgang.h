@@ -302,9 +302,9 @@ int mgang_request_add(struct mgang_request *request, const struct mgang_task_spe
  * Each task takes one descriptor.
  *
  * Return: 0; the errno of an &enum mgang_reason, with the details in
- * mgang_request_refusal(); -EDQUOT if the domain would be new and its reserve
- * is below mgang_throttling_reserve(); -EPERM without CAP_SYS_NICE; -EALREADY
- * after admission; -EMFILE; -ENOMEM; -EINTR.
+ * mgang_request_refusal(); -EDQUOT if the domain's longest quantum would be new
+ * and its reserve is below mgang_throttling_reserve(); -EPERM without
+ * CAP_SYS_NICE; -EALREADY after admission; -EMFILE; -ENOMEM; -EINTR.
  */
 int mgang_request_submit(struct mgang_device *device, struct mgang_request *request,
 			 unsigned int flags);

@@ -250,7 +250,7 @@ static int ask(struct mgang_device *device, struct mgang_request *request,
 }
 
 /*
- * Only a dry run knows the quantum and reserve of a new domain. If that is
+ * Only a dry run knows the quantum and reserve of a new cluster. If that is
  * refused, the reason is left for the admission itself to give and to trace.
  */
 static bool would_be_throttled(struct mgang_device *device, struct mgang_request *request,
@@ -260,11 +260,14 @@ static bool would_be_throttled(struct mgang_device *device, struct mgang_request
 	struct mgang_domain_status present = { 0 };
 	struct mgang_throttling throttling;
 
-	if (mgang_get_domain(device, &present) || present.nr_cpus)
+	if (mgang_get_domain(device, &present) ||
+	    ask(device, request, domain, flags | MGANG_DRY_RUN))
 		return false;
-	if (ask(device, request, domain, flags | MGANG_DRY_RUN))
+	/* A fixed reserve that has been enough may not be for a longer frame. */
+	if (shape->quantum_ns <= present.quantum_ns)
 		return false;
-	mgang_throttling_read(domain->nr_cpus ? request->cpus : NULL, domain->nr_cpus, &throttling);
+	mgang_throttling_read(present.nr_cpus || !domain->nr_cpus ? NULL : request->cpus,
+			      domain->nr_cpus, &throttling);
 	return shape->reserve_ns <
 	       mgang_throttling_reserve(&throttling, shape->quantum_ns, shape->overhead_ns);
 }
