@@ -236,8 +236,6 @@ struct mgang_task_params {
  *	of the task's curve, or a change of terms would alter it
  * @MGANG_REASON_DEADLINE: EINVAL: D is above T or below MGANG_MIN_PERIOD_NS
  * @MGANG_REASON_NO_RIGID: EOPNOTSUPP: the policy takes no rigid task
- * @MGANG_REASON_NO_DEADLINE: EOPNOTSUPP: the policy takes no deadline below the
- *	period
  * @MGANG_REASON_ISOLATION: EOPNOTSUPP: a malleable task needs several CPUs at
  *	once, and the domain has CPUs both in and out of isolcpus, between which
  *	Linux does not spread threads
@@ -272,10 +270,9 @@ enum mgang_reason {
 	MGANG_REASON_WIDTH = 22,
 	MGANG_REASON_DEADLINE = 23,
 	MGANG_REASON_NO_RIGID = 24,
-	MGANG_REASON_NO_DEADLINE = 25,
-	MGANG_REASON_ISOLATION = 26,
-	MGANG_REASON_OLD_MODULE = 27,
-	MGANG_REASON_SAVED_OVERHEAD = 28,
+	MGANG_REASON_ISOLATION = 25,
+	MGANG_REASON_OLD_MODULE = 26,
+	MGANG_REASON_SAVED_OVERHEAD = 27,
 };
 
 #define MGANG_NO_TASK 0xffffffffU
@@ -321,7 +318,7 @@ struct mgang_refusal {
  *	those that the verdict rests on, with &mgang_domain_params.reserve_ppm 0.
  *	Quantum and reserve are those of the cluster of the task at fault, or else
  *	of the one with the longest quantum.
- * @start_ns: out: when the guarantee starts
+ * @start_ns: out: when the guarantee has started for all of the tasks
  * @refusal: out: why the set was refused
  * @reserved: zero
  */

@@ -2,7 +2,7 @@
 #include "abi/copy.h"
 
 struct mgang_booking *mgang_read_terms(struct mgang_task *task, const struct mgang_terms *terms,
-				       struct mgang_refusal *why)
+				       u64 deadline, struct mgang_refusal *why)
 {
 	struct mgang_booking *booking;
 	int err = -EFAULT;
@@ -12,6 +12,7 @@ struct mgang_booking *mgang_read_terms(struct mgang_task *task, const struct mga
 	booking = mgang_booking_create(task, terms);
 	if (!booking)
 		return ERR_PTR(-ENOMEM);
+	booking->plan.deadline = deadline;
 
 	if (!terms->nr_speedups ||
 	    !copy_from_user(booking->speedup, u64_to_user_ptr(terms->speedup),

@@ -20,6 +20,6 @@ static inline int mgang_copy_in_out(void *to, void __user *arg, size_t size)
 
 /* Makes a booking of @terms and their curve, and checks them. */
 struct mgang_booking *mgang_read_terms(struct mgang_task *task, const struct mgang_terms *terms,
-				       struct mgang_refusal *why);
+				       u64 deadline, struct mgang_refusal *why);
 
 #endif

@@ -18,6 +18,8 @@ static long ioctl_info(void __user *arg)
 		.abi_version = MGANG_ABI_VERSION,
 		.priority = mgang_priority,
 		.default_overhead_ns = MGANG_DEFAULT_OVERHEAD_NS,
+		.features = MGANG_FEATURE_CLUSTERS | MGANG_FEATURE_RIGID | MGANG_FEATURE_DEADLINES |
+			    MGANG_FEATURE_ALIGNED,
 	};
 	u32 policy;
 

@@ -16,6 +16,7 @@
 #define DOMAIN_FIELDS                                                                            \
 	(MGANG_DOMAIN_CPUS | MGANG_DOMAIN_POLICY | MGANG_DOMAIN_QUANTUM | MGANG_DOMAIN_RESERVE | \
 	 MGANG_DOMAIN_OVERHEAD)
+#define ADMIT_FLAGS (MGANG_DRY_RUN | MGANG_CLOSED_SET)
 #define TASK_FLAGS (MGANG_TASK_CATCH_UP | MGANG_TASK_HELD)
 
 /* The size of struct mgang_task_params in the first release. */
@@ -67,8 +68,7 @@ static int read_task(struct admission *admission, u32 index)
 				    admission->args.task_size);
 	if (err)
 		return err;
-	if (params.jobs > MGANG_JOBS_SPORADIC || params.flags & ~TASK_FLAGS || params.width ||
-	    params.deadline_ns)
+	if (params.jobs > MGANG_JOBS_SPORADIC || params.flags & ~TASK_FLAGS)
 		return -EINVAL;
 	if (!is_good_name(params.name))
 		return mgang_plan_refuse(why, MGANG_REASON_NAME, 0);
@@ -78,7 +78,7 @@ static int read_task(struct admission *admission, u32 index)
 		return -ENOMEM;
 	admission->applicants[index].task = task;
 
-	booking = mgang_read_terms(task, &params.terms, why);
+	booking = mgang_read_terms(task, &params.terms, params.deadline_ns, why);
 	if (IS_ERR(booking))
 		return PTR_ERR(booking);
 	admission->set.bookings[admission->set.nr_bookings++] = booking;
@@ -116,7 +116,7 @@ static int read_admission(struct admission *admission)
 	u32 i;
 
 	BUILD_BUG_ON(sizeof(struct mgang_task_params) < TASK_PARAMS_SIZE_1);
-	if (args->flags & ~MGANG_DRY_RUN || !args->nr_tasks || args->pad ||
+	if (args->flags & ~ADMIT_FLAGS || !args->nr_tasks || args->pad ||
 	    args->task_size < TASK_PARAMS_SIZE_1 || args->task_size > MGANG_MAX_ITEM_SIZE ||
 	    domain->given & ~DOMAIN_FIELDS || domain->match & ~domain->given ||
 	    !is_zero(domain->reserved, sizeof(domain->reserved)) ||
@@ -129,6 +129,7 @@ static int read_admission(struct admission *admission)
 		return err;
 
 	set->dry_run = args->flags & MGANG_DRY_RUN;
+	set->closed = args->flags & MGANG_CLOSED_SET;
 	set->bookings = kvcalloc(args->nr_tasks, sizeof(*set->bookings), GFP_KERNEL);
 	admission->applicants =
 		kvcalloc(args->nr_tasks, sizeof(*admission->applicants), GFP_KERNEL);

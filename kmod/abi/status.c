@@ -68,56 +68,102 @@ static int list_cpus(struct mgang_domain *domain, struct snapshot *snapshot)
 	struct mgang_cpu_status *status;
 	u32 i;
 
-	if (make_room(snapshot, domain->plan.nr_cpus, sizeof(*status)))
+	if (make_room(snapshot, domain->plan.rules.nr_cpus, sizeof(*status)))
 		return -ENOMEM;
-	for (i = 0; i < domain->plan.nr_cpus; i++) {
+	mgang_for_each_cpu(i, domain) {
 		status = next_item(snapshot);
 		if (!status)
 			continue;
 		mgang_dispatch_read_status(domain->cpus[i], status);
-		if (!domain->plan_cpus[i].offline)
+		if (!domain->plan.cpus[i].offline)
 			status->flags |= MGANG_CPU_ONLINE;
+		if (domain->cluster_of[i])
+			mgang_cluster_describe(domain->cluster_of[i], status);
 	}
 	return 0;
 }
 
-static int list_slots(struct mgang_domain *domain, struct snapshot *snapshot)
+static void list_slots_of_cpu(struct mgang_domain *domain, u32 index, struct snapshot *snapshot)
 {
-	const struct mgang_table *table = domain->table;
+	const struct mgang_cluster *cluster = domain->cluster_of[index];
+	const struct mgang_table *table = cluster->table;
 	struct mgang_slot *slot;
-	u32 cpu = 0, i;
+	u32 i;
 
-	if (make_room(snapshot, table->nr_turns, sizeof(*slot)))
-		return -ENOMEM;
-	for (i = 0; i < table->nr_turns; i++) {
+	for (i = table->first[index]; i < table->first[index + 1]; i++) {
 		const struct mgang_turn *turn = &table->turns[i];
 
-		while (table->first[cpu + 1] <= i)
-			cpu++;
 		slot = mgang_gang_is_closed(turn->gang) ? NULL : next_item(snapshot);
 		if (!slot)
 			continue;
 		slot->task = turn->gang->id;
 		slot->start_ns = turn->start;
 		slot->end_ns = turn->end;
-		slot->cpu = domain->cpus[cpu];
+		slot->cpu = domain->cpus[index];
+		slot->cluster = cluster->id;
+		slot->quantum_ns = cluster->schedule.frame.quantum;
+		slot->reserve_ns = cluster->schedule.frame.reserve;
+	}
+}
+
+static int list_slots(struct mgang_domain *domain, struct snapshot *snapshot)
+{
+	struct mgang_cluster *cluster;
+	u32 nr_turns = 0, i;
+
+	mgang_for_each_cluster(cluster, domain)
+		nr_turns += cluster->table->nr_turns;
+	if (make_room(snapshot, nr_turns, sizeof(struct mgang_slot)))
+		return -ENOMEM;
+	mgang_for_each_cpu(i, domain)
+		if (domain->cluster_of[i])
+			list_slots_of_cpu(domain, i, snapshot);
+	return 0;
+}
+
+static int list_speedups(const struct mgang_plan_task *task, struct snapshot *snapshot)
+{
+	snapshot->count = task->nr_speedups;
+	if (make_room(snapshot, snapshot->count, sizeof(u32)))
+		return -ENOMEM;
+	if (snapshot->capacity)
+		memcpy(snapshot->items, task->speedup, snapshot->capacity * sizeof(u32));
+	return 0;
+}
+
+static int list_task_cpus(const struct mgang_domain *domain, const struct mgang_plan_task *task,
+			  struct snapshot *snapshot)
+{
+	u32 index, *cpu;
+
+	if (!task->width)
+		return 0;
+	if (make_room(snapshot, task->width, sizeof(*cpu)))
+		return -ENOMEM;
+	mgang_place_for_each_cpu(index, &task->place) {
+		cpu = next_item(snapshot);
+		if (cpu)
+			*cpu = domain->cpus[index];
 	}
 	return 0;
 }
 
-static int list_speedups(struct mgang_domain *domain, u64 id, struct snapshot *snapshot)
+static bool is_of_one_task(const struct mgang_list *list)
+{
+	return list->kind == MGANG_LIST_SPEEDUPS || list->kind == MGANG_LIST_TASK_CPUS;
+}
+
+static int list_of_one_task(struct mgang_domain *domain, const struct mgang_list *list,
+			    struct snapshot *snapshot)
 {
 	struct mgang_booking *booking;
 
 	mgang_for_each_current(booking, domain) {
-		if (booking->task->gang->id != id)
+		if (booking->task->gang->id != list->id)
 			continue;
-		snapshot->count = booking->plan.nr_speedups;
-		if (make_room(snapshot, snapshot->count, sizeof(u32)))
-			return -ENOMEM;
-		if (snapshot->capacity)
-			memcpy(snapshot->items, booking->speedup, snapshot->capacity * sizeof(u32));
-		return 0;
+		if (list->kind == MGANG_LIST_SPEEDUPS)
+			return list_speedups(&booking->plan, snapshot);
+		return list_task_cpus(domain, &booking->plan, snapshot);
 	}
 	return -ESRCH;
 }
@@ -127,7 +173,7 @@ static int take_snapshot(const struct mgang_list *list, struct snapshot *snapsho
 	struct mgang_domain *domain = mgang_domain_current();
 
 	if (!domain)
-		return list->kind == MGANG_LIST_SPEEDUPS ? -ESRCH : 0;
+		return is_of_one_task(list) ? -ESRCH : 0;
 
 	switch (list->kind) {
 	case MGANG_LIST_TASKS:
@@ -137,7 +183,7 @@ static int take_snapshot(const struct mgang_list *list, struct snapshot *snapsho
 	case MGANG_LIST_SLOTS:
 		return list_slots(domain, snapshot);
 	default:
-		return list_speedups(domain, list->id, snapshot);
+		return list_of_one_task(domain, list, snapshot);
 	}
 }
 
@@ -162,8 +208,8 @@ long mgang_ioctl_list(void __user *arg)
 
 	if (copy_from_user(&list, arg, sizeof(list)))
 		return -EFAULT;
-	if (list.kind > MGANG_LIST_SPEEDUPS || !list.item_size ||
-	    list.item_size > MGANG_MAX_ITEM_SIZE || (list.id && list.kind != MGANG_LIST_SPEEDUPS))
+	if (list.kind > MGANG_LIST_TASK_CPUS || !list.item_size ||
+	    list.item_size > MGANG_MAX_ITEM_SIZE || (list.id && !is_of_one_task(&list)))
 		return -EINVAL;
 
 	if (mutex_lock_killable(&mgang_domain_mutex))
@@ -185,6 +231,7 @@ long mgang_ioctl_list(void __user *arg)
 long mgang_trace_state(void)
 {
 	struct mgang_booking *booking;
+	struct mgang_cluster *cluster;
 	struct mgang_domain *domain;
 	u32 i;
 
@@ -193,11 +240,13 @@ long mgang_trace_state(void)
 	domain = mgang_domain_current();
 	if (domain) {
 		mgang_domain_trace(domain, true);
+		mgang_for_each_cluster(cluster, domain)
+			mgang_cluster_trace(domain, cluster);
 		mgang_for_each_current(booking, domain) {
-			mgang_booking_trace(booking, booking->task->start);
+			mgang_booking_trace(booking);
 			mgang_member_trace_all(booking->task->gang);
 		}
-		for (i = 0; i < domain->plan.nr_cpus; i++)
+		mgang_for_each_cpu(i, domain)
 			mgang_dispatch_trace_owner(domain->cpus[i]);
 	}
 	mutex_unlock(&mgang_domain_mutex);

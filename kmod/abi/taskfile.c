@@ -37,7 +37,32 @@ static long ioctl_member(struct mgang_task *task, bool join, void __user *arg)
 	return join ? mgang_join(task->gang, &who) : mgang_leave(task->gang, &who);
 }
 
-static long ioctl_change(struct mgang_task *task, void __user *arg)
+static int change_terms(struct mgang_task *task, const struct mgang_change_terms *args,
+			struct mgang_change_set *set)
+{
+	struct mgang_booking *booking;
+	int err;
+
+	if (args->width && args->width != task->width)
+		booking = ERR_PTR(mgang_plan_refuse(&set->refusal, MGANG_REASON_WIDTH, 0));
+	else
+		booking = mgang_read_terms(task, &args->change.terms, args->deadline_ns,
+					   &set->refusal);
+	if (IS_ERR(booking)) {
+		if (set->refusal.reason)
+			set->refusal.task = 0;
+		return PTR_ERR(booking);
+	}
+
+	set->bookings[0] = booking;
+	err = mgang_admit_terms(set);
+	if (err || set->dry_run)
+		mgang_booking_free(booking);
+	return err;
+}
+
+/* The argument of MGANG_IOC_CHANGE is the start of that of MGANG_IOC_CHANGE_TERMS. */
+static long ioctl_change(struct mgang_task *task, void __user *arg, size_t size)
 {
 	struct mgang_booking *booking;
 	struct mgang_change_set set = {
@@ -45,32 +70,24 @@ static long ioctl_change(struct mgang_task *task, void __user *arg)
 		.nr_bookings = 1,
 		.refusal.task = MGANG_NO_TASK,
 	};
-	struct mgang_change args;
+	struct mgang_change_terms args = {};
 	int err;
 
-	err = mgang_copy_in_out(&args, arg, sizeof(args));
+	err = mgang_copy_in_out(&args, arg, size);
 	if (err)
 		return err;
-	if (args.flags & ~MGANG_DRY_RUN || args.pad)
+	if (args.change.flags & ~MGANG_DRY_RUN || args.change.pad ||
+	    memchr_inv(args.reserved, 0, sizeof(args.reserved)))
 		return -EINVAL;
-	set.dry_run = args.flags & MGANG_DRY_RUN;
+	set.dry_run = args.change.flags & MGANG_DRY_RUN;
 
-	booking = mgang_read_terms(task, &args.terms, &set.refusal);
-	if (IS_ERR(booking)) {
-		err = PTR_ERR(booking);
-		if (set.refusal.reason)
-			set.refusal.task = 0;
-	} else {
-		err = mgang_admit_terms(&set);
-		if (err || set.dry_run)
-			mgang_booking_free(booking);
-	}
+	err = change_terms(task, &args, &set);
 	if (set.refusal.reason && !set.dry_run)
 		trace_mgang_refuse(task->name, &set.refusal);
 
-	args.start_ns = set.start;
-	args.refusal = set.refusal;
-	return copy_to_user(arg, &args, sizeof(args)) ? -EFAULT : err;
+	args.change.start_ns = set.start;
+	args.change.refusal = set.refusal;
+	return copy_to_user(arg, &args.change, sizeof(args.change)) ? -EFAULT : err;
 }
 
 static long ioctl_instant(struct mgang_task *task, bool start, void __user *arg)
@@ -81,10 +98,10 @@ static long ioctl_instant(struct mgang_task *task, bool start, void __user *arg)
 	err = mgang_copy_in_out(&instant, arg, sizeof(instant));
 	if (err)
 		return err;
-	if (instant.flags || instant.pad)
+	if (instant.flags & ~(start ? MGANG_START_ALIGNED : 0) || instant.pad)
 		return -EINVAL;
 
-	err = start ? mgang_jobs_start(&task->jobs, &instant.time_ns) :
+	err = start ? mgang_jobs_start(&task->jobs, &instant.time_ns, instant.flags) :
 		      mgang_jobs_release(&task->jobs, &instant.time_ns);
 	if (!err && copy_to_user(arg, &instant, sizeof(instant)))
 		err = -EFAULT;
@@ -124,7 +141,8 @@ static long task_ioctl(struct file *file, unsigned int cmd, unsigned long value)
 	case MGANG_IOC_LEAVE:
 		return ended ? -ESHUTDOWN : ioctl_member(task, cmd == MGANG_IOC_JOIN, arg);
 	case MGANG_IOC_CHANGE:
-		return ended ? -ESHUTDOWN : ioctl_change(task, arg);
+	case MGANG_IOC_CHANGE_TERMS:
+		return ended ? -ESHUTDOWN : ioctl_change(task, arg, _IOC_SIZE(cmd));
 	case MGANG_IOC_START:
 	case MGANG_IOC_JOB_RELEASE:
 		return ioctl_instant(task, cmd == MGANG_IOC_START, arg);

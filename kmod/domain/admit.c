@@ -29,85 +29,83 @@ static struct mgang_plan_reserve reserve_of(const struct mgang_domain_params *pa
 	};
 }
 
-static int check_match(const struct mgang_domain *domain, const struct mgang_domain_params *params,
+static int check_match(struct mgang_domain *domain, const struct mgang_domain_params *params,
 		       const u32 *cpus, struct mgang_refusal *why)
 {
+	const struct mgang_plan_rules *rules = &domain->plan.rules;
 	struct mgang_plan_reserve reserve = reserve_of(params);
-	struct mgang_plan_domain asked = domain->plan;
+	struct mgang_booking *booking;
 	u32 differ = 0;
 
-	mgang_plan_set_reserve(&asked, &reserve);
-	if (cpus && (params->nr_cpus != domain->plan.nr_cpus ||
+	if (cpus && (params->nr_cpus != rules->nr_cpus ||
 		     memcmp(cpus, domain->cpus, params->nr_cpus * sizeof(*cpus))))
 		differ |= MGANG_DOMAIN_CPUS;
-	if (params->policy != domain->plan.policy)
+	if (params->policy != rules->policy)
 		differ |= MGANG_DOMAIN_POLICY;
-	if (params->quantum_ns != domain->plan.quantum)
-		differ |= MGANG_DOMAIN_QUANTUM;
-	if (asked.reserve != domain->plan.reserve)
-		differ |= MGANG_DOMAIN_RESERVE;
-	if (params->overhead_ns != domain->plan.overhead)
+	if (params->overhead_ns != rules->overhead)
 		differ |= MGANG_DOMAIN_OVERHEAD;
+
+	mgang_for_each_current(booking, domain) {
+		const struct mgang_plan_frame *frame = &booking->schedule->frame;
+		struct mgang_plan_frame asked = *frame;
+
+		mgang_plan_set_reserve(&asked, &reserve);
+		if (params->quantum_ns != frame->quantum)
+			differ |= MGANG_DOMAIN_QUANTUM;
+		if (asked.reserve != frame->reserve)
+			differ |= MGANG_DOMAIN_RESERVE;
+	}
 
 	differ &= params->match;
 	return differ ? mgang_plan_refuse(why, MGANG_REASON_MISMATCH, differ) : 0;
 }
 
-static int choose_quantum(struct mgang_plan_domain *plan, const struct mgang_plan_reserve *reserve,
-			  const struct mgang_change_set *set)
+static int make_rules(struct mgang_plan_rules *rules, const struct mgang_domain_params *params,
+		      const u32 *cpus, struct mgang_refusal *why)
 {
-	struct mgang_plan_task *tasks;
-	u32 i;
+	struct mgang_plan_frame frame;
+	u32 given = params->given, i;
+	int err;
 
-	tasks = kvmalloc_array(set->nr_bookings, sizeof(*tasks), GFP_KERNEL);
-	if (!tasks)
-		return -ENOMEM;
-	for (i = 0; i < set->nr_bookings; i++)
-		tasks[i] = set->bookings[i]->plan;
-	mgang_plan_choose_quantum(plan, reserve, MGANG_OPEN_QUANTUM_NS, tasks, set->nr_bookings);
-	kvfree(tasks);
+	rules->policy = given & MGANG_DOMAIN_POLICY ? params->policy : MGANG_POLICY_PINNED;
+	rules->quantum = given & MGANG_DOMAIN_QUANTUM ? params->quantum_ns : 0;
+	rules->reserve = reserve_of(params);
+	rules->overhead = given & MGANG_DOMAIN_OVERHEAD ? params->overhead_ns :
+							  MGANG_DEFAULT_OVERHEAD_NS;
+
+	/* Rules that the longest quantum does not suit are suited by none. */
+	frame = mgang_plan_frame_of(rules, given & MGANG_DOMAIN_QUANTUM ? params->quantum_ns :
+									  MGANG_MAX_QUANTUM_NS);
+	err = mgang_plan_check_frame(&frame, why);
+	if (err)
+		return err;
+
+	for (i = 0; i < rules->nr_cpus; i++)
+		if (!mgang_machine_has_cpu(cpus[i]))
+			return mgang_plan_refuse(why, MGANG_REASON_CPU_OFFLINE, cpus[i]);
+	rules->straddles = mgang_machine_straddles(cpus, rules->nr_cpus);
 	return 0;
 }
 
-static int shape_plan(struct mgang_plan_domain *plan, const struct mgang_domain_params *params,
-		      struct mgang_change_set *set)
-{
-	struct mgang_plan_reserve reserve = reserve_of(params);
-	u32 given = params->given;
-
-	plan->policy = given & MGANG_DOMAIN_POLICY ? params->policy : MGANG_POLICY_PINNED;
-	plan->overhead = given & MGANG_DOMAIN_OVERHEAD ? params->overhead_ns :
-							 MGANG_DEFAULT_OVERHEAD_NS;
-	plan->quantum = params->quantum_ns;
-	if (given & MGANG_DOMAIN_QUANTUM)
-		mgang_plan_set_reserve(plan, &reserve);
-	else if (choose_quantum(plan, &reserve, set))
-		return -ENOMEM;
-	return mgang_plan_check_domain(plan, &set->refusal);
-}
-
 static struct mgang_domain *new_domain(const struct mgang_domain_params *params, const u32 *cpus,
-				       struct mgang_change_set *set)
+				       struct mgang_refusal *why)
 {
-	struct mgang_plan_domain plan = { .nr_cpus = params->nr_cpus };
+	struct mgang_plan_rules rules = { .nr_cpus = params->nr_cpus };
 	struct mgang_domain *domain = NULL;
-	u32 *online = NULL, i;
+	u32 *chosen = NULL;
 	int err;
 
 	if (!cpus) {
-		online = mgang_machine_list_cpus(&plan.nr_cpus);
-		if (!online)
+		chosen = mgang_machine_default_cpus(&rules.nr_cpus);
+		if (!chosen)
 			return ERR_PTR(-ENOMEM);
-		cpus = online;
+		cpus = chosen;
 	}
 
-	err = shape_plan(&plan, params, set);
-	for (i = 0; i < plan.nr_cpus && !err; i++)
-		if (!mgang_machine_has_cpu(cpus[i]))
-			err = mgang_plan_refuse(&set->refusal, MGANG_REASON_CPU_OFFLINE, cpus[i]);
+	err = make_rules(&rules, params, cpus, why);
 	if (!err)
-		domain = mgang_domain_alloc(&plan, cpus);
-	kfree(online);
+		domain = mgang_domain_alloc(&rules, cpus);
+	kfree(chosen);
 	return domain ?: ERR_PTR(err ?: -ENOMEM);
 }
 
@@ -150,22 +148,13 @@ static int check_names(struct mgang_domain *domain, struct mgang_change_set *set
 	return err;
 }
 
-static int size_bookings(const struct mgang_domain *domain, struct mgang_change_set *set)
+static int check_jobs(const struct mgang_domain *domain, struct mgang_change_set *set)
 {
 	u32 i;
-	int err;
 
-	for (i = 0; i < set->nr_bookings; i++) {
-		struct mgang_booking *booking = set->bookings[i];
-
-		if (domain->engine_cpus && booking->task->jobs.mode == MGANG_JOBS_NONE)
+	for (i = 0; i < set->nr_bookings && domain->engine_cpus; i++)
+		if (set->bookings[i]->task->jobs.mode == MGANG_JOBS_NONE)
 			return refuse_task(set, i, MGANG_REASON_NEEDS_JOBS);
-		err = mgang_plan_size_task(&domain->plan, &booking->plan, &set->refusal);
-		if (err) {
-			set->refusal.task = i;
-			return err;
-		}
-	}
 	return 0;
 }
 
@@ -176,8 +165,8 @@ static int add_set(struct mgang_domain *domain, struct mgang_change_set *set)
 	int err = mgang_change_prepare(&change, domain, set);
 
 	if (!err && !set->dry_run) {
-		if (!domain->table)
-			mgang_domain_start(domain);
+		if (!domain->origin)
+			mgang_domain_start(domain, &set->frame);
 		mgang_change_apply(&change);
 		/* The booking that was replaced, or its successor, may be nobody's. */
 		if (set->replaced)
@@ -187,8 +176,18 @@ static int add_set(struct mgang_domain *domain, struct mgang_change_set *set)
 	return err;
 }
 
+/* The frames that a verdict rests on if the planner has no say in it. */
+static struct mgang_plan_frame present_frame(struct mgang_domain *domain)
+{
+	struct mgang_domain_status status;
+
+	mgang_domain_describe(domain, &status);
+	return mgang_plan_frame_of(&domain->plan.rules,
+				   status.quantum_ns ?: domain->plan.rules.quantum);
+}
+
 static int try_tasks(const struct mgang_domain_params *params, const u32 *cpus,
-		     struct mgang_change_set *set, struct mgang_plan_domain *plan)
+		     struct mgang_change_set *set)
 {
 	struct mgang_domain *domain = mgang_domain_current();
 	int err = 0;
@@ -196,19 +195,19 @@ static int try_tasks(const struct mgang_domain_params *params, const u32 *cpus,
 	if (domain)
 		err = check_match(domain, params, cpus, &set->refusal);
 	else
-		domain = new_domain(params, cpus, set);
+		domain = new_domain(params, cpus, &set->refusal);
 	if (IS_ERR(domain))
 		return PTR_ERR(domain);
-	*plan = domain->plan;
 
 	if (!err)
 		err = check_names(domain, set);
 	if (!err)
-		err = size_bookings(domain, set);
-	if (!err)
+		err = check_jobs(domain, set);
+	if (err)
+		set->frame = present_frame(domain);
+	else
 		err = add_set(domain, set);
-	/* A domain has a table from its start. */
-	if (!domain->table)
+	if (!domain->origin)
 		mgang_domain_free(domain);
 	return err;
 }
@@ -227,23 +226,23 @@ static bool again(int *err)
 int mgang_admit_tasks(struct mgang_domain_params *params, const u32 *cpus,
 		      struct mgang_change_set *set)
 {
-	struct mgang_plan_domain plan = {};
+	const struct mgang_plan_frame *frame = &set->frame;
 	int err;
 
 	do {
 		if (mutex_lock_killable(&mgang_domain_mutex))
 			return -EINTR;
-		err = try_tasks(params, cpus, set, &plan);
+		err = try_tasks(params, cpus, set);
 		mutex_unlock(&mgang_domain_mutex);
 	} while (again(&err));
 
-	if (plan.nr_cpus) {
-		params->nr_cpus = plan.nr_cpus;
-		params->policy = plan.policy;
-		params->quantum_ns = plan.quantum;
-		params->reserve_ns = plan.reserve;
+	if (frame->nr_cpus) {
+		params->nr_cpus = frame->nr_cpus;
+		params->policy = frame->policy;
+		params->quantum_ns = frame->quantum;
+		params->reserve_ns = frame->reserve;
 		params->reserve_ppm = 0;
-		params->overhead_ns = plan.overhead;
+		params->overhead_ns = frame->overhead;
 	}
 	if (!err && !set->dry_run)
 		mgang_machine_sync();
@@ -262,6 +261,7 @@ static bool is_larger(const struct mgang_plan_task *new, const struct mgang_plan
 static int try_terms(struct mgang_task *task, struct mgang_change_set *set)
 {
 	struct mgang_domain *domain = mgang_domain_current();
+	struct mgang_plan_task *terms = &set->bookings[0]->plan;
 	int err;
 
 	/* Should the task end from here on, its bookings stay until we are done. */
@@ -269,10 +269,12 @@ static int try_terms(struct mgang_task *task, struct mgang_change_set *set)
 	if (!domain || !set->replaced)
 		return -ESHUTDOWN;
 
-	err = size_bookings(domain, set);
-	if (err)
+	err = mgang_plan_size_task(&set->replaced->schedule->frame, terms, &set->refusal);
+	if (err) {
+		set->refusal.task = 0;
 		return err;
-	if (is_larger(&set->bookings[0]->plan, &set->replaced->plan) && !capable(CAP_SYS_NICE))
+	}
+	if (is_larger(terms, &set->replaced->plan) && !capable(CAP_SYS_NICE))
 		return -EPERM;
 	return add_set(domain, set);
 }

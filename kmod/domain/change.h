@@ -3,16 +3,18 @@
 #ifndef MGANG_CHANGE_H
 #define MGANG_CHANGE_H
 
-#include "domain/domain.h"
+#include "domain/install.h"
 #include "task/task.h"
 
 /**
  * struct mgang_change_set - what is to be added to a domain
- * @bookings: sized. On success they belong to the domain.
+ * @bookings: checked. On success they belong to the domain.
  * @nr_bookings: how many
  * @replaced: the booking whose place the one new booking takes, or NULL
  * @dry_run: give the verdict only
- * @start: out: when their guarantee starts
+ * @closed: see MGANG_CLOSED_SET
+ * @frame: out: the frames that the verdict rests on
+ * @start: out: when the last of their guarantees starts
  * @refusal: out: why they do not fit
  */
 struct mgang_change_set {
@@ -20,19 +22,19 @@ struct mgang_change_set {
 	u32 nr_bookings;
 	struct mgang_booking *replaced;
 	bool dry_run;
+	bool closed;
+	struct mgang_plan_frame frame;
 	u64 start;
 	struct mgang_refusal refusal;
 };
 
-/* All memory is taken first: once a step has been published, there is no way back. */
+/* A change between its verdict and its end. */
 struct mgang_change_state {
 	struct mgang_domain *domain;
 	struct mgang_change_set *set;
-	struct mgang_layout layout;
+	struct mgang_planner planner;
 	void *memory;
-	struct mgang_plan_slot *slots;
-	struct mgang_server **servers;
-	struct mgang_table *tables[2];
+	struct mgang_installer installer;
 	struct work_struct work;
 };
 

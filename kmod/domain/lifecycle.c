@@ -15,7 +15,7 @@
 
 static struct mgang_domain *the_domain;
 
-void mgang_domain_start(struct mgang_domain *domain)
+void mgang_domain_start(struct mgang_domain *domain, const struct mgang_plan_frame *longest)
 {
 	u32 i;
 
@@ -23,16 +23,25 @@ void mgang_domain_start(struct mgang_domain *domain)
 		pr_notice_once(
 			"deadlines need preempt=full or PREEMPT_RT, and this kernel runs with neither\n");
 
-	/* An empty frame comes first, and is nearly over. */
-	domain->epoch = ktime_get_ns() - domain->plan.quantum +
-			min_t(u64, START_LEAD_NS, domain->plan.quantum);
-	mgang_schedule_init(&domain->plan, domain->cpus, domain->engine_cpus, domain->epoch);
-	for (i = 0; i < domain->plan.nr_cpus; i++)
+	domain->origin = ktime_get_ns() + START_LEAD_NS;
+	mgang_for_each_cpu(i, domain)
 		mgang_dispatch_reset_counters(domain->cpus[i]);
 
 	the_domain = domain;
-	mgang_domain_trace(domain, true);
-	mgang_machine_start(domain);
+	mgang_domain_trace_start(domain, longest);
+	mgang_machine_start();
+}
+
+static void end_domain(struct mgang_domain *domain)
+{
+	struct mgang_cluster *cluster;
+
+	mgang_machine_stop(domain);
+	mgang_for_each_cluster(cluster, domain)
+		mgang_cluster_trace(domain, cluster);
+	mgang_domain_trace(domain, false);
+	mgang_domain_free(domain);
+	mgang_domain_next_generation();
 }
 
 struct mgang_domain *mgang_domain_current(void)
@@ -40,10 +49,7 @@ struct mgang_domain *mgang_domain_current(void)
 	lockdep_assert_held(&mgang_domain_mutex);
 
 	if (the_domain && !mgang_tasks_exist()) {
-		mgang_machine_stop(the_domain);
-		mgang_domain_trace(the_domain, false);
-		mgang_domain_free(the_domain);
-		mgang_domain_next_generation();
+		end_domain(the_domain);
 		the_domain = NULL;
 	}
 	return the_domain;
@@ -52,21 +58,14 @@ struct mgang_domain *mgang_domain_current(void)
 void mgang_domain_read_status(struct mgang_domain_status *status)
 {
 	struct mgang_domain *domain = mgang_domain_current();
-	struct mgang_booking *booking;
+	u64 generation = mgang_domain_generation();
 
-	memset(status, 0, sizeof(*status));
-	status->generation = mgang_domain_generation();
+	if (domain)
+		mgang_domain_describe(domain, status);
+	else
+		memset(status, 0, sizeof(*status));
+	status->generation = generation;
 	status->fallbacks = mgang_guard_fallbacks();
-	if (!domain)
-		return;
-
-	mgang_domain_describe(domain, status);
-	mgang_for_each_current(booking, domain) {
-		status->booked_ppm += booking->plan.booked_ppm;
-		status->nr_tasks++;
-	}
-	status->free_ppm =
-		mgang_layout_free_ppm(&domain->plan, domain->plan_cpus, status->booked_ppm);
 }
 
 static void tidy(struct work_struct *work)

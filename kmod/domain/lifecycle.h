@@ -7,8 +7,11 @@
 
 /* Under the mutex. A domain whose last task has ended goes here and now. */
 struct mgang_domain *mgang_domain_current(void);
-/* Makes @domain the current one. It must get a task before the mutex is dropped. */
-void mgang_domain_start(struct mgang_domain *domain);
+/*
+ * Makes @domain the current one. It must get tasks before the mutex is dropped, and
+ * @longest is the longest frame of their clusters.
+ */
+void mgang_domain_start(struct mgang_domain *domain, const struct mgang_plan_frame *longest);
 void mgang_domain_read_status(struct mgang_domain_status *status);
 
 /* A task has ended: has the others close up, or the domain end. */

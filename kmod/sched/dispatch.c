@@ -88,7 +88,7 @@ static bool begin_chore(struct mgang_dispatcher *d, u64 now)
 	if (!d->owner || !d->running || (!asked && !upkeep))
 		return false;
 	/* It would delay the next owner; and that edge sees to the seats too. */
-	if (now + d->cursor.overhead > d->cursor.edge && !d->due.whole)
+	if (now + d->cursor.schedule->frame.overhead > d->cursor.edge && !d->due.whole)
 		return false;
 
 	d->handover = (struct mgang_handover){
@@ -132,7 +132,8 @@ static bool hand_over(struct mgang_dispatcher *d, u64 now)
 	}
 	if (d->owner)
 		h->change_in = mgang_gang_grant(d->owner, cpu, d->due.whole, now,
-						now + d->cursor.quantum, &h->migrated);
+						now + d->cursor.schedule->frame.quantum,
+						&h->migrated);
 
 	WRITE_ONCE(d->bell->busy, h->change_out || h->change_in);
 	if (!d->bell->busy)
@@ -146,9 +147,10 @@ static bool follow_schedule(struct mgang_dispatcher *d, u64 now)
 	u64 frame = d->cursor.frame;
 	struct mgang_ruling ruling;
 
-	if (unlikely(now > d->cursor.edge + MAX_FRAMES_BEHIND * d->cursor.quantum)) {
+	if (unlikely(now >
+		     d->cursor.edge + MAX_FRAMES_BEHIND * d->cursor.schedule->frame.quantum)) {
 		mgang_theft_start(&d->theft, d->cursor.edge);
-		mgang_outage_note_stall(d->cursor.stalls);
+		mgang_outage_note_stall(&d->cursor.schedule->stalls);
 		mgang_cursor_seek(&d->cursor, now);
 	}
 	do {
@@ -256,12 +258,12 @@ static void thread_run(unsigned int cpu)
 	raw_spin_unlock_irq(&d->lock);
 }
 
-void mgang_dispatch_start(unsigned int cpu, unsigned int index)
+void mgang_dispatch_start(unsigned int cpu, struct mgang_schedule *schedule, unsigned int index)
 {
 	struct mgang_dispatcher *d = per_cpu_ptr(&mgang_dispatchers, cpu);
 
 	raw_spin_lock_irq(&d->lock);
-	d->cursor = (struct mgang_cursor){ .index = index };
+	d->cursor = (struct mgang_cursor){ .schedule = schedule, .index = index };
 	mgang_cursor_seek(&d->cursor, ktime_get_ns());
 	d->running = true;
 	mgang_doorbell_ring(cpu, MGANG_REQUEST_LOOK);

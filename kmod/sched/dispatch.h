@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* The dispatchers, which make each CPU follow a schedule. */
 #ifndef MGANG_DISPATCH_H
 #define MGANG_DISPATCH_H
 
@@ -6,14 +7,15 @@
 
 #include "../../uapi/mgang.h"
 
-struct mgang_gang;
+struct mgang_schedule;
 struct mgang_table;
 
 int mgang_dispatch_init(void);
 void mgang_dispatch_exit(void);
 
 /* Under the domain's mutex. @cpu is online, and is CPU @index of the domain. */
-void mgang_dispatch_start(unsigned int cpu, unsigned int index);
+void mgang_dispatch_start(unsigned int cpu, struct mgang_schedule *schedule, unsigned int index);
+/* Once this returns, the dispatcher has no use for the schedule. */
 void mgang_dispatch_stop(unsigned int cpu);
 void mgang_dispatch_reset_counters(unsigned int cpu);
 /* Whether @cpu has no use for any table before @table. */

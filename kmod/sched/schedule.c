@@ -10,19 +10,6 @@
 /* Ample for a store to reach the other CPUs. */
 #define PUBLISH_MARGIN_NS (20 * NSEC_PER_USEC)
 
-static struct {
-	const struct mgang_plan_domain *domain;
-	const u32 *cpus;
-	u64 epoch;
-	const struct mgang_table *table;
-	struct mgang_engine engine;
-	/* The CPU that is asking the engine, and so needs no kick; or -1. */
-	int asking;
-	struct mgang_stalls stalls;
-} schedule_state;
-
-static DEFINE_RAW_SPINLOCK(engine_lock);
-
 struct mgang_table *mgang_table_alloc(u32 max_turns, u32 nr_cpus)
 {
 	struct mgang_table *table;
@@ -30,8 +17,10 @@ struct mgang_table *mgang_table_alloc(u32 max_turns, u32 nr_cpus)
 	table = kvzalloc(struct_size(table, turns, max_turns) +
 				 (nr_cpus + 1) * sizeof(*table->first),
 			 GFP_KERNEL);
-	if (table)
-		table->first = (u32 *)(table->turns + max_turns);
+	if (!table)
+		return NULL;
+	table->max_turns = max_turns;
+	table->first = (u32 *)(table->turns + max_turns);
 	return table;
 }
 
@@ -49,43 +38,40 @@ void mgang_table_free(struct mgang_table *table)
 
 static void engine_changed(struct mgang_engine *engine, u32 index)
 {
-	if (index != schedule_state.asking)
-		mgang_doorbell_ring(schedule_state.cpus[index], MGANG_REQUEST_LOOK);
+	struct mgang_schedule *schedule = container_of(engine, struct mgang_schedule, engine);
+
+	if (index != schedule->asking)
+		mgang_doorbell_ring(schedule->cpus[index], MGANG_REQUEST_LOOK);
 }
 
-void mgang_schedule_init(const struct mgang_plan_domain *domain, const u32 *cpus,
-			 struct mgang_engine_cpu *engine_cpus, u64 epoch)
+void mgang_schedule_init(struct mgang_schedule *schedule, const struct mgang_plan_frame *frame,
+			 u64 origin, const u32 *cpus, struct mgang_engine_cpu *engine_cpus)
 {
-	schedule_state.domain = domain;
-	schedule_state.cpus = cpus;
-	schedule_state.epoch = epoch;
-	schedule_state.table = NULL;
-	schedule_state.asking = -1;
-	schedule_state.engine = (struct mgang_engine){
-		.domain = domain,
-		.cpus = engine_cpus,
-		.changed = engine_changed,
+	u64 ahead = origin - min(origin, ktime_get_ns());
+	u32 i;
+
+	*schedule = (struct mgang_schedule){
+		.frame = *frame,
+		.epoch = origin - mgang_div_up(ahead, frame->quantum) * frame->quantum,
+		.cpus = cpus,
+		.engine = { .frame = &schedule->frame,
+			    .cpus = engine_cpus,
+			    .changed = engine_changed },
+		.asking = -1,
 	};
+	raw_spin_lock_init(&schedule->engine_lock);
+	for (i = 0; engine_cpus && i < frame->nr_cpus; i++)
+		engine_cpus[i] = (struct mgang_engine_cpu){ .queue = MGANG_NO_QUEUE };
 }
 
-const struct mgang_plan_domain *mgang_schedule_domain(void)
+u64 mgang_schedule_frame_after(const struct mgang_schedule *schedule, u64 time)
 {
-	return schedule_state.domain;
+	u64 quantum = schedule->frame.quantum;
+
+	return schedule->epoch + mgang_div_up(time - schedule->epoch, quantum) * quantum;
 }
 
-const struct mgang_stalls *mgang_schedule_stalls(void)
-{
-	return &schedule_state.stalls;
-}
-
-u64 mgang_schedule_frame_after(u64 time)
-{
-	u64 quantum = schedule_state.domain->quantum;
-
-	return schedule_state.epoch + mgang_div_up(time - schedule_state.epoch, quantum) * quantum;
-}
-
-bool mgang_schedule_publish(const struct mgang_table *table)
+bool mgang_schedule_publish(struct mgang_schedule *schedule, const struct mgang_table *table)
 {
 	bool in_time;
 
@@ -93,7 +79,7 @@ bool mgang_schedule_publish(const struct mgang_table *table)
 	in_time = ktime_get_ns() + PUBLISH_MARGIN_NS <= table->start;
 	if (in_time)
 		/* Pairs with the acquire in start_frame(). */
-		smp_store_release(&schedule_state.table, table);
+		smp_store_release(&schedule->table, table);
 	local_irq_enable();
 	return in_time;
 }
@@ -101,7 +87,7 @@ bool mgang_schedule_publish(const struct mgang_table *table)
 static void start_frame(struct mgang_cursor *cursor, u64 frame)
 {
 	/* Pairs with the release in mgang_schedule_publish(). */
-	const struct mgang_table *table = smp_load_acquire(&schedule_state.table);
+	const struct mgang_table *table = smp_load_acquire(&cursor->schedule->table);
 
 	if (table && table->start <= frame)
 		cursor->table = table;
@@ -114,17 +100,17 @@ static void start_frame(struct mgang_cursor *cursor, u64 frame)
 
 void mgang_cursor_seek(struct mgang_cursor *cursor, u64 now)
 {
-	start_frame(cursor, mgang_schedule_frame_after(now + 1) - schedule_state.domain->quantum);
-	cursor->quantum = schedule_state.domain->quantum;
-	cursor->overhead = schedule_state.domain->overhead;
-	cursor->stalls = &schedule_state.stalls;
+	const struct mgang_schedule *schedule = cursor->schedule;
+
+	start_frame(cursor,
+		    mgang_schedule_frame_after(schedule, now + 1) - schedule->frame.quantum);
 	cursor->edge = now;
 }
 
 static void rule_by_table(struct mgang_cursor *cursor, u64 time, struct mgang_ruling *ruling)
 {
 	const struct mgang_turn *turn = cursor->turn;
-	u32 offset = time - cursor->frame, edge = schedule_state.domain->quantum;
+	u32 offset = time - cursor->frame, edge = cursor->schedule->frame.quantum;
 
 	while (turn != cursor->end && turn->end <= offset)
 		turn++;
@@ -144,23 +130,24 @@ static void rule_by_table(struct mgang_cursor *cursor, u64 time, struct mgang_ru
 static bool rule_by_engine(struct mgang_cursor *cursor, u64 time, u64 now,
 			   struct mgang_ruling *ruling)
 {
-	struct mgang_engine *engine = &schedule_state.engine;
+	struct mgang_schedule *schedule = cursor->schedule;
+	struct mgang_engine *engine = &schedule->engine;
 	struct mgang_engine_cpu *cpu = &engine->cpus[cursor->index];
-	u64 lane_end = cursor->frame + mgang_frame_lane(engine->domain);
-	u64 epoch = schedule_state.epoch, expiry;
+	u64 lane_end = cursor->frame + mgang_frame_lane(engine->frame);
+	u64 epoch = schedule->epoch, expiry;
 	bool shared;
 
-	raw_spin_lock(&engine_lock);
-	shared = cpu->cluster != MGANG_NO_CLUSTER;
+	raw_spin_lock(&schedule->engine_lock);
+	shared = cpu->queue != MGANG_NO_QUEUE;
 	if (!shared)
 		goto unlock;
 
 	/* Others may have told the engine a later time; it must not go back. */
-	schedule_state.asking = cursor->index;
+	schedule->asking = cursor->index;
 	expiry = mgang_engine_tick(engine, cursor->index, max(now - epoch, cpu->since));
-	schedule_state.asking = -1;
+	schedule->asking = -1;
 
-	cursor->edge = cursor->frame + engine->domain->quantum;
+	cursor->edge = cursor->frame + engine->frame->quantum;
 	if (time >= lane_end && cpu->running)
 		goto unlock;
 
@@ -175,25 +162,24 @@ static bool rule_by_engine(struct mgang_cursor *cursor, u64 time, u64 now,
 		cursor->edge = min(lane_end, expiry + epoch);
 	}
 unlock:
-	raw_spin_unlock(&engine_lock);
+	raw_spin_unlock(&schedule->engine_lock);
 	return shared;
 }
 
 void mgang_cursor_rule(struct mgang_cursor *cursor, u64 now, struct mgang_ruling *ruling)
 {
-	const struct mgang_plan_domain *domain = schedule_state.domain;
+	const struct mgang_plan_frame *frame = &cursor->schedule->frame;
 	u64 time = min(now, cursor->edge);
 
-	if (time >= cursor->frame + domain->quantum)
-		start_frame(cursor, cursor->frame + domain->quantum);
+	if (time >= cursor->frame + frame->quantum)
+		start_frame(cursor, cursor->frame + frame->quantum);
 
 	*ruling = (struct mgang_ruling){
 		.planned = time,
-		.reason = time >= cursor->frame + mgang_frame_lane(domain) ?
-				  MGANG_WITHDRAW_RESERVE :
-				  MGANG_WITHDRAW_PREEMPT,
+		.reason = time >= cursor->frame + mgang_frame_lane(frame) ? MGANG_WITHDRAW_RESERVE :
+									    MGANG_WITHDRAW_PREEMPT,
 	};
-	if (!schedule_state.engine.cpus || !rule_by_engine(cursor, time, now, ruling))
+	if (!cursor->schedule->engine.cpus || !rule_by_engine(cursor, time, now, ruling))
 		rule_by_table(cursor, time, ruling);
 
 	if (ruling->gang && mgang_gang_is_closed(ruling->gang)) {
@@ -204,46 +190,53 @@ void mgang_cursor_rule(struct mgang_cursor *cursor, u64 now, struct mgang_ruling
 
 void mgang_budget_release(struct mgang_budget *budget, u64 release, u64 now)
 {
-	raw_spin_lock(&engine_lock);
-	mgang_engine_release(&schedule_state.engine, &budget->server,
-			     release - schedule_state.epoch, now - schedule_state.epoch);
-	raw_spin_unlock(&engine_lock);
+	struct mgang_schedule *schedule = budget->schedule;
+
+	raw_spin_lock(&schedule->engine_lock);
+	mgang_engine_release(&schedule->engine, &budget->server, release - schedule->epoch,
+			     now - schedule->epoch);
+	raw_spin_unlock(&schedule->engine_lock);
 }
 
 void mgang_budget_stop(struct mgang_budget *budget, u64 now)
 {
-	raw_spin_lock(&engine_lock);
-	mgang_engine_stop(&schedule_state.engine, &budget->server, MGANG_WITHDRAW_DONE,
-			  now - schedule_state.epoch);
-	raw_spin_unlock(&engine_lock);
+	struct mgang_schedule *schedule = budget->schedule;
+
+	raw_spin_lock(&schedule->engine_lock);
+	mgang_engine_stop(&schedule->engine, &budget->server, MGANG_WITHDRAW_DONE,
+			  now - schedule->epoch);
+	raw_spin_unlock(&schedule->engine_lock);
 }
 
-static u64 engine_now(void)
+static u64 engine_now(const struct mgang_schedule *schedule)
 {
-	return ktime_get_ns() - schedule_state.epoch;
+	return ktime_get_ns() - schedule->epoch;
 }
 
 void mgang_budget_leave(struct mgang_budget *budget)
 {
-	raw_spin_lock(&engine_lock);
-	mgang_engine_leave(&schedule_state.engine, &budget->server, engine_now());
-	raw_spin_unlock(&engine_lock);
+	struct mgang_schedule *schedule = budget->schedule;
+
+	raw_spin_lock(&schedule->engine_lock);
+	mgang_engine_leave(&schedule->engine, &budget->server, engine_now(schedule));
+	raw_spin_unlock(&schedule->engine_lock);
 }
 
 bool mgang_budget_has_left(const struct mgang_budget *budget)
 {
+	struct mgang_schedule *schedule = budget->schedule;
 	bool left;
 
-	raw_spin_lock_irq(&engine_lock);
-	left = mgang_engine_has_left(&schedule_state.engine, &budget->server, engine_now());
-	raw_spin_unlock_irq(&engine_lock);
+	raw_spin_lock_irq(&schedule->engine_lock);
+	left = mgang_engine_has_left(&schedule->engine, &budget->server, engine_now(schedule));
+	raw_spin_unlock_irq(&schedule->engine_lock);
 	return left;
 }
 
-void mgang_budgets_update(const struct mgang_plan_cpu *cpus, struct mgang_server *const *servers,
-			  u32 nr_servers)
+void mgang_budgets_update(struct mgang_schedule *schedule, const struct mgang_plan_cpu *cpus,
+			  struct mgang_server *const *servers, u32 nr_servers)
 {
-	raw_spin_lock_irq(&engine_lock);
-	mgang_engine_update(&schedule_state.engine, cpus, servers, nr_servers, engine_now());
-	raw_spin_unlock_irq(&engine_lock);
+	raw_spin_lock_irq(&schedule->engine_lock);
+	mgang_engine_update(&schedule->engine, cpus, servers, nr_servers, engine_now(schedule));
+	raw_spin_unlock_irq(&schedule->engine_lock);
 }

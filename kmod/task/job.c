@@ -14,13 +14,30 @@
 
 static u64 deadline(const struct mgang_job_stream *jobs)
 {
-	return jobs->release + jobs->period;
+	return jobs->release + jobs->rules.deadline;
+}
+
+static unsigned int count_outages(const struct mgang_job_stream *jobs)
+{
+	return mgang_outage_count(&jobs->rules.schedule->stalls);
+}
+
+/* The first instant from @time on at which a periodic job may be released. */
+static u64 align(const struct mgang_job_stream *jobs, u64 time)
+{
+	u64 quantum = jobs->rules.schedule->frame.quantum;
+
+	if (!jobs->aligned || !jobs->opening)
+		return time;
+	if (time < jobs->opening)
+		return jobs->opening - mgang_div(jobs->opening - time, quantum) * quantum;
+	return jobs->opening + mgang_div_up(time - jobs->opening, quantum) * quantum;
 }
 
 /* How many periods it takes @time to reach @now. */
 static u64 periods_until(const struct mgang_job_stream *jobs, u64 time, u64 now)
 {
-	return time < now ? mgang_div_up(now - time, jobs->period) : 0;
+	return time < now ? mgang_div_up(now - time, jobs->rules.period) : 0;
 }
 
 static void notify(struct mgang_job_stream *jobs)
@@ -38,7 +55,7 @@ static void wake_pollers(struct irq_work *work)
 
 static void set_timer(struct mgang_job_stream *jobs, u64 time)
 {
-	/* The deadline of one periodic job is the release of the next. */
+	/* The deadline of one periodic job may be the release of the next. */
 	if (!hrtimer_is_queued(&jobs->timer) || hrtimer_get_expires(&jobs->timer) != time)
 		hrtimer_start(&jobs->timer, time, MGANG_TIMER_MODE);
 }
@@ -47,7 +64,7 @@ static void set_state(struct mgang_job_stream *jobs, enum mgang_job_state state)
 {
 	jobs->state = state;
 	mgang_gang_expect(jobs->gang, state == MGANG_JOB_ARMED ? jobs->release : 0,
-			  jobs->budget && state != MGANG_JOB_OPEN);
+			  jobs->rules.budget && state != MGANG_JOB_OPEN);
 }
 
 static void miss(struct mgang_job_stream *jobs, u64 now)
@@ -70,8 +87,9 @@ static void miss(struct mgang_job_stream *jobs, u64 now)
  */
 static void blame(struct mgang_job_stream *jobs, u64 now, bool over)
 {
-	unsigned int outages = mgang_outage_count(mgang_schedule_stalls());
-	u64 granted, stolen, frames;
+	const struct mgang_job_rules *rules = &jobs->rules;
+	u64 granted, stolen, frames, lost;
+	unsigned int outages;
 	bool excused;
 
 	if (!jobs->missed || jobs->blamed)
@@ -79,10 +97,11 @@ static void blame(struct mgang_job_stream *jobs, u64 now, bool over)
 
 	mgang_gang_read_supply(jobs->gang, now, &granted, &stolen);
 	stolen -= jobs->stolen_before;
-	frames = mgang_div(now - deadline(jobs), mgang_schedule_domain()->quantum);
+	frames = mgang_div(now - deadline(jobs), rules->schedule->frame.quantum);
+	lost = (stolen + (frames + 2) * rules->overhead) * rules->lockstep;
+	outages = count_outages(jobs);
 	excused = outages != jobs->outages || outages & 1 ||
-		  (stolen && granted - min(granted, jobs->granted_in_time) <=
-				     stolen + (frames + 2) * jobs->overhead);
+		  (stolen && granted - min(granted, jobs->granted_in_time) <= lost);
 	if (excused && !over)
 		return;
 
@@ -106,20 +125,21 @@ static void open_job(struct mgang_job_stream *jobs, u64 now, bool arrears)
 	jobs->taken = false;
 	jobs->missed = false;
 	jobs->blamed = false;
-	jobs->earliest = deadline(jobs);
+	jobs->earliest = jobs->release + jobs->rules.period;
 	jobs->counters.releases++;
 	trace_job(release, jobs, now);
 
 	if (arrears) {
 		/* A budget with a deadline that near would hurt other tasks. */
-		jobs->next_budget += periods_until(jobs, jobs->next_budget, now) * jobs->period;
+		jobs->next_budget +=
+			periods_until(jobs, jobs->next_budget, now) * jobs->rules.period;
 	} else {
 		mgang_gang_read_supply(jobs->gang, now, &granted, &jobs->stolen_before);
 		jobs->granted_in_time = 0;
-		jobs->outages = mgang_outage_count(mgang_schedule_stalls());
-		jobs->next_budget = deadline(jobs);
-		if (jobs->budget)
-			mgang_budget_release(jobs->budget, jobs->release, now);
+		jobs->outages = count_outages(jobs);
+		jobs->next_budget = jobs->earliest;
+		if (jobs->rules.budget)
+			mgang_budget_release(jobs->rules.budget, jobs->release, now);
 	}
 
 	set_timer(jobs, deadline(jobs));
@@ -132,7 +152,7 @@ static u64 sporadic_release(const struct mgang_job_stream *jobs, u64 now)
 {
 	u64 time = max3(jobs->earliest, jobs->requested, now);
 
-	return jobs->budget ? max(time, jobs->next_budget) : time;
+	return jobs->rules.budget ? max(time, jobs->next_budget) : time;
 }
 
 /* Arms or opens the next job, if one is wanted and may come. */
@@ -151,15 +171,15 @@ static void arm(struct mgang_job_stream *jobs, u64 now)
 	if (jobs->mode == MGANG_JOBS_SPORADIC) {
 		jobs->release = sporadic_release(jobs, now);
 	} else {
-		jobs->release = jobs->earliest;
+		jobs->release = align(jobs, jobs->earliest);
 		passed = periods_until(jobs, jobs->release, now);
 		if (passed && jobs->started && jobs->catch_up &&
-		    jobs->outages == mgang_outage_count(mgang_schedule_stalls())) {
+		    jobs->outages == count_outages(jobs)) {
 			open_job(jobs, now, true);
 			return;
 		}
-		jobs->release += passed * jobs->period;
-		jobs->earliest = jobs->release;
+		jobs->release += passed * jobs->rules.period;
+		jobs->earliest += passed * jobs->rules.period;
 		if (jobs->started)
 			jobs->counters.skipped += passed;
 	}
@@ -191,8 +211,8 @@ static void complete_job(struct mgang_job_stream *jobs, u64 now)
 static void move_on(struct mgang_job_stream *jobs, u64 now)
 {
 	arm(jobs, now);
-	if (jobs->budget && jobs->state != MGANG_JOB_OPEN)
-		mgang_budget_stop(jobs->budget, now);
+	if (jobs->rules.budget && jobs->state != MGANG_JOB_OPEN)
+		mgang_budget_stop(jobs->rules.budget, now);
 }
 
 static void pass_deadline(struct mgang_job_stream *jobs, u64 now)
@@ -205,13 +225,13 @@ static void pass_deadline(struct mgang_job_stream *jobs, u64 now)
 		blame(jobs, now, false);
 
 	if (jobs->next_budget <= now) {
-		behind = mgang_div(now - jobs->next_budget, jobs->period);
-		jobs->next_budget += behind * jobs->period;
-		if (jobs->budget)
-			mgang_budget_release(jobs->budget, jobs->next_budget, now);
-		jobs->next_budget += jobs->period;
+		behind = mgang_div(now - jobs->next_budget, jobs->rules.period);
+		jobs->next_budget += behind * jobs->rules.period;
+		if (jobs->rules.budget)
+			mgang_budget_release(jobs->rules.budget, jobs->next_budget, now);
+		jobs->next_budget += jobs->rules.period;
 	}
-	if (jobs->budget || !jobs->blamed)
+	if (jobs->rules.budget || !jobs->blamed)
 		set_timer(jobs, jobs->next_budget);
 }
 
@@ -237,6 +257,7 @@ void mgang_jobs_init(struct mgang_job_stream *jobs, struct mgang_gang *gang, enu
 	jobs->mode = mode;
 	jobs->catch_up = flags & MGANG_TASK_CATCH_UP;
 	jobs->held = flags & MGANG_TASK_HELD;
+	jobs->aligned = mode == MGANG_JOBS_PERIODIC;
 	jobs->frozen = true;
 	raw_spin_lock_init(&jobs->lock);
 	mgang_timer_setup(&jobs->timer, on_timer);
@@ -249,9 +270,9 @@ void mgang_jobs_end(struct mgang_job_stream *jobs)
 	raw_spin_lock_irq(&jobs->lock);
 	if (jobs->state == MGANG_JOB_OPEN)
 		blame(jobs, ktime_get_ns(), true);
-	if (jobs->budget)
-		mgang_budget_leave(jobs->budget);
-	jobs->budget = NULL;
+	if (jobs->rules.budget)
+		mgang_budget_leave(jobs->rules.budget);
+	jobs->rules.budget = NULL;
 	jobs->state = MGANG_JOB_IDLE;
 	jobs->ended = true;
 	if (jobs->waiter)
@@ -280,21 +301,19 @@ int mgang_jobs_freeze(struct mgang_job_stream *jobs)
 	} else {
 		jobs->frozen = true;
 		set_state(jobs, MGANG_JOB_IDLE);
-		if (jobs->budget)
-			mgang_budget_leave(jobs->budget);
+		if (jobs->rules.budget)
+			mgang_budget_leave(jobs->rules.budget);
 	}
 	raw_spin_unlock_irq(&jobs->lock);
 	return err;
 }
 
-void mgang_jobs_set_terms(struct mgang_job_stream *jobs, struct mgang_budget *budget, u64 period,
-			  u64 overhead, u64 start)
+void mgang_jobs_set_terms(struct mgang_job_stream *jobs, const struct mgang_job_rules *rules,
+			  u64 start)
 {
 	raw_spin_lock_irq(&jobs->lock);
 	if (!jobs->ended) {
-		jobs->budget = budget;
-		jobs->period = period;
-		jobs->overhead = overhead;
+		jobs->rules = *rules;
 		jobs->earliest = max(jobs->earliest, start);
 		jobs->next_budget = 0;
 		jobs->started = false;
@@ -310,6 +329,22 @@ void mgang_jobs_thaw(struct mgang_job_stream *jobs)
 	raw_spin_unlock_irq(&jobs->lock);
 }
 
+void mgang_jobs_follow_slot(struct mgang_job_stream *jobs, u64 opening)
+{
+	u64 now;
+
+	raw_spin_lock_irq(&jobs->lock);
+	now = ktime_get_ns();
+	jobs->opening = opening;
+	if (jobs->aligned && jobs->state == MGANG_JOB_ARMED && jobs->release > now) {
+		/* The slot may have opened already in this frame; that is no skipped release. */
+		jobs->earliest = max(jobs->earliest, now);
+		jobs->state = MGANG_JOB_IDLE;
+		arm(jobs, now);
+	}
+	raw_spin_unlock_irq(&jobs->lock);
+}
+
 static int check_instant(const struct mgang_job_stream *jobs, u64 time, u64 now)
 {
 	if (jobs->ended)
@@ -317,7 +352,7 @@ static int check_instant(const struct mgang_job_stream *jobs, u64 time, u64 now)
 	return time > now + MGANG_MAX_PERIOD_NS ? -ERANGE : 0;
 }
 
-int mgang_jobs_start(struct mgang_job_stream *jobs, __u64 *time)
+int mgang_jobs_start(struct mgang_job_stream *jobs, __u64 *time, bool aligned)
 {
 	u64 now;
 	int err;
@@ -329,7 +364,8 @@ int mgang_jobs_start(struct mgang_job_stream *jobs, __u64 *time)
 		err = -EALREADY;
 	if (!err) {
 		jobs->earliest = max3(jobs->earliest, (u64)*time, now);
-		*time = jobs->earliest;
+		jobs->aligned &= aligned;
+		*time = align(jobs, jobs->earliest);
 		jobs->held = false;
 		arm(jobs, now);
 	}
@@ -439,7 +475,7 @@ int mgang_jobs_done(struct mgang_job_stream *jobs, struct mgang_job *job)
 		err = -ENOENT;
 	if (!err) {
 		now = ktime_get_ns();
-		throttled = jobs->budget && !mgang_supply_width(jobs->gang);
+		throttled = jobs->rules.budget && !mgang_supply_width(jobs->gang);
 		complete_job(jobs, now);
 		describe(jobs, job);
 		move_on(jobs, now);

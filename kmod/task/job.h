@@ -7,6 +7,9 @@
  *
  * An open job is missed at its deadline. Under a job-level policy it then gets a
  * fresh budget every period, so that it takes no more than punctual jobs would.
+ *
+ * Periodic releases that are aligned wait, from the earliest instant that they may
+ * come at, for the task's slot to open. That costs nothing until the slot moves.
  */
 #ifndef MGANG_JOB_H
 #define MGANG_JOB_H
@@ -19,6 +22,7 @@
 
 struct mgang_budget;
 struct mgang_gang;
+struct mgang_schedule;
 
 enum mgang_job_state {
 	MGANG_JOB_IDLE,
@@ -27,14 +31,32 @@ enum mgang_job_state {
 };
 
 /**
+ * struct mgang_job_rules - what a task's terms come to for its jobs
+ * @schedule: that of its cluster
+ * @budget: under a job-level policy, its budget; otherwise NULL
+ * @period: T
+ * @deadline: D
+ * @overhead: of each of its slots
+ * @lockstep: how many CPUs stand still for it when one does
+ */
+struct mgang_job_rules {
+	const struct mgang_schedule *schedule;
+	struct mgang_budget *budget;
+	u64 period;
+	u64 deadline;
+	u64 overhead;
+	u32 lockstep;
+};
+
+/**
  * struct mgang_job_stream - the jobs of one task
  * @gang: its threads
  * @mode: how jobs are released
  * @catch_up: see MGANG_TASK_CATCH_UP
  * @lock: protects all from here to @counters
- * @budget: under a job-level policy, its budget; otherwise NULL
- * @period: T
- * @overhead: of each of its slots
+ * @rules: from its terms; the pointers are not to be followed once it has ended
+ * @opening: an instant at which its slot opens, or 0 if releases cannot follow that
+ * @aligned: they are to follow it
  * @state: of the present job
  * @held: it waits for MGANG_IOC_START
  * @frozen: its terms are changing
@@ -48,7 +70,7 @@ enum mgang_job_state {
  * @notified: @wake_pollers has been queued at some time
  * @waiter: the thread that sleeps until the release
  * @earliest: the next release is not before this; periodic ones are whole
- *	periods after it
+ *	periods after it, but for their alignment
  * @requested: when the pending sporadic job was asked for
  * @release: of the armed or open job
  * @next_budget: the next budget is not before this
@@ -67,9 +89,9 @@ struct mgang_job_stream {
 	bool catch_up;
 
 	raw_spinlock_t lock;
-	struct mgang_budget *budget;
-	u64 period;
-	u64 overhead;
+	struct mgang_job_rules rules;
+	u64 opening;
+	bool aligned;
 	enum mgang_job_state state;
 	bool held;
 	bool frozen;
@@ -105,12 +127,15 @@ void mgang_jobs_destroy(struct mgang_job_stream *jobs);
 
 /* Terms are set while the stream is frozen, which it can be only between jobs. */
 int mgang_jobs_freeze(struct mgang_job_stream *jobs);
-void mgang_jobs_set_terms(struct mgang_job_stream *jobs, struct mgang_budget *budget, u64 period,
-			  u64 overhead, u64 start);
+void mgang_jobs_set_terms(struct mgang_job_stream *jobs, const struct mgang_job_rules *rules,
+			  u64 start);
 void mgang_jobs_thaw(struct mgang_job_stream *jobs);
 
+/* At any time: sets &mgang_job_stream.opening, and moves a release that is yet to come. */
+void mgang_jobs_follow_slot(struct mgang_job_stream *jobs, u64 opening);
+
 /* The ioctls of the same names. */
-int mgang_jobs_start(struct mgang_job_stream *jobs, __u64 *time);
+int mgang_jobs_start(struct mgang_job_stream *jobs, __u64 *time, bool aligned);
 int mgang_jobs_release(struct mgang_job_stream *jobs, __u64 *time);
 int mgang_jobs_wait(struct mgang_job_stream *jobs, struct mgang_job *job);
 int mgang_jobs_done(struct mgang_job_stream *jobs, struct mgang_job *job);

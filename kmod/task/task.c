@@ -32,6 +32,7 @@ struct mgang_task *mgang_task_create(const struct mgang_task_params *params,
 	kref_init(&task->kref);
 	strscpy(task->name, params->name, sizeof(task->name));
 	task->flags = params->flags;
+	task->width = params->width;
 	task->left_domain = left_domain;
 	task->owner = get_pid(task_tgid(current));
 	INIT_LIST_HEAD(&task->link);
@@ -68,6 +69,7 @@ struct mgang_booking *mgang_booking_create(struct mgang_task *task, const struct
 	booking->plan.speedup = booking->speedup;
 	booking->plan.nr_speedups = nr_speedups;
 	booking->plan.threads = terms->threads;
+	booking->plan.width = task->width;
 	booking->speedup[0] = MGANG_UNIT;
 	booking->budget.server.task = &booking->plan;
 	booking->budget.gang = task->gang;
@@ -85,19 +87,49 @@ void mgang_booking_free(struct mgang_booking *booking)
 	kfree(booking);
 }
 
-void mgang_booking_start(struct mgang_booking *booking, u64 start)
+static void describe(const struct mgang_booking *booking, struct mgang_task_status *status)
 {
-	bool table = mgang_plan_policy_is_table(mgang_schedule_domain()->policy);
+	const struct mgang_plan_task *plan = &booking->plan;
+	const struct mgang_task *task = booking->task;
+
+	memset(status, 0, sizeof(*status));
+	memcpy(status->name, task->name, sizeof(status->name));
+	status->id = task->gang->id;
+	status->wcet_ns = plan->wcet;
+	status->period_ns = plan->period;
+	status->deadline_ns = mgang_plan_deadline(plan);
+	status->rigid_width = plan->width;
+	status->start_ns = booking->start;
+	status->booked_ppm = plan->booked_ppm;
+	status->k = plan->k;
+	status->threads = plan->seats;
+	status->jobs = task->jobs.mode;
+	status->flags = task->flags;
+	status->cluster = booking->cluster;
+	status->quantum_ns = booking->schedule->frame.quantum;
+	status->reserve_ns = booking->schedule->frame.reserve;
+}
+
+void mgang_booking_start(struct mgang_booking *booking)
+{
 	const struct mgang_plan_task *plan = &booking->plan;
 	struct mgang_task *task = booking->task;
+	struct mgang_job_rules rules = {
+		.schedule = booking->schedule,
+		.period = plan->period,
+		.deadline = mgang_plan_deadline(plan),
+		.overhead = plan->overhead,
+		.lockstep = max(plan->width, 1U),
+	};
 
-	mgang_jobs_set_terms(&task->jobs, table ? NULL : &booking->budget, plan->period,
-			     plan->overhead, start);
+	if (booking->schedule->engine.cpus) {
+		booking->budget.schedule = booking->schedule;
+		rules.budget = &booking->budget;
+	}
+	mgang_jobs_set_terms(&task->jobs, &rules, booking->start);
 
 	spin_lock(&lock);
-	task->terms = *plan;
-	task->terms.speedup = NULL;
-	task->start = start;
+	describe(booking, &task->terms);
 	/* One that is in the middle of its end will drop this one instead. */
 	if (!task->end || task->booking) {
 		WRITE_ONCE(task->booking, booking);
@@ -106,39 +138,27 @@ void mgang_booking_start(struct mgang_booking *booking, u64 start)
 	spin_unlock(&lock);
 }
 
-static void describe(const struct mgang_task *task, const struct mgang_plan_task *terms, u64 start,
-		     struct mgang_task_status *status)
-{
-	memcpy(status->name, task->name, sizeof(status->name));
-	status->id = task->gang->id;
-	status->wcet_ns = terms->wcet;
-	status->period_ns = terms->period;
-	status->start_ns = start;
-	status->booked_ppm = terms->booked_ppm;
-	status->k = terms->k;
-	status->threads = terms->seats;
-	status->jobs = task->jobs.mode;
-	status->flags = task->flags;
-}
-
-void mgang_booking_trace(const struct mgang_booking *booking, u64 start)
+void mgang_booking_trace(const struct mgang_booking *booking)
 {
 	const struct mgang_plan_task *plan = &booking->plan;
 	struct mgang_task_status status;
 
 	if (!trace_mgang_admit_enabled())
 		return;
-	describe(booking->task, plan, start, &status);
-	trace_mgang_admit(&status, booking->speedup,
-			  min3(plan->nr_speedups, plan->k + 2, MAX_TRACED_SPEEDUPS));
+	describe(booking, &status);
+	if (plan->width)
+		trace_mgang_admit(&status, &plan->speedup[min(plan->width, plan->nr_speedups) - 1],
+				  1);
+	else
+		trace_mgang_admit(&status, plan->speedup,
+				  min3(plan->nr_speedups, plan->k + 2, MAX_TRACED_SPEEDUPS));
 }
 
 void mgang_task_read_status(struct mgang_task *task, struct mgang_task_status *status,
 			    bool clear_alert)
 {
-	memset(status, 0, sizeof(*status));
 	spin_lock(&lock);
-	describe(task, &task->terms, task->start, status);
+	*status = task->terms;
 	status->end = task->end;
 	spin_unlock(&lock);
 

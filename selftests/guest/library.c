@@ -220,6 +220,73 @@ TEST_F(library, terms_change_or_stay)
 	EXPECT_EQ(start, status.start_ns);
 }
 
+static void save_overhead(const char *text)
+{
+	FILE *file = fopen("overhead", "w");
+
+	fputs(text, file);
+	fclose(file);
+	setenv(MGANG_OVERHEAD_FILE_ENV, "overhead", 1);
+}
+
+TEST_F(library, the_saved_overhead_shapes_a_new_domain_only)
+{
+	struct mgang_task_spec a = spec_of("a", MS, 0), b = spec_of("b", MS, 0);
+	struct mgang_domain_status domain;
+	struct mgang_refusal why;
+
+	save_overhead("\n45 apples\n");
+	EXPECT_EQ(-EBADMSG, mgang_task_admit(&a, &self->tasks[0], &why));
+	EXPECT_EQ(MGANG_REASON_SAVED_OVERHEAD, why.reason);
+	EXPECT_EQ(2, why.step);
+	ASSERT_EQ(0, mgang_request_add(self->request, &a));
+	mgang_request_set_overhead(self->request, 99 * US);
+	EXPECT_EQ(0, mgang_request_submit(self->device, self->request, MGANG_DRY_RUN));
+	EXPECT_EQ(99 * US, mgang_request_domain(self->request)->overhead_ns);
+
+	save_overhead("45us\n");
+	ASSERT_EQ(0, mgang_task_admit(&a, &self->tasks[0], NULL));
+	save_overhead("60us\n");
+	ASSERT_EQ(0, mgang_task_admit(&b, &self->tasks[1], NULL));
+	ASSERT_EQ(0, mgang_get_domain(self->device, &domain));
+	EXPECT_EQ(45 * US, domain.overhead_ns);
+}
+
+TEST_F(library, a_rigid_task_has_a_pool_of_its_width_and_a_deadline)
+{
+	struct mgang_task_spec spec = {
+		.name = "a",
+		.wcet_ns = MS,
+		.period_ns = PERIOD,
+		.jobs = MGANG_JOBS_PERIODIC,
+		.flags = MGANG_TASK_HELD,
+		.deadline_ns = 4 * MS,
+		.width = 3,
+	};
+	struct mgang_pool *pool;
+	struct mgang_job job;
+	uint64_t start = 0;
+	uint32_t cpus[3];
+	cpu_set_t mask;
+
+	ASSERT_EQ(0, mgang_task_admit(&spec, &self->tasks[0], NULL));
+	ASSERT_EQ(3, mgang_get_task_cpus(self->device, mgang_task_id(self->tasks[0]), cpus, 3));
+	ASSERT_EQ(0, mgang_pool_new(self->tasks[0], 0, &pool));
+	EXPECT_EQ(3, mgang_pool_threads(pool));
+	ASSERT_EQ(0, sched_getaffinity(0, sizeof(mask), &mask));
+	EXPECT_EQ(3, CPU_COUNT(&mask));
+	for (int i = 0; i < 3; i++)
+		EXPECT_TRUE(CPU_ISSET(cpus[i], &mask));
+
+	spec.deadline_ns = 5 * MS;
+	ASSERT_EQ(0, mgang_task_change(self->tasks[0], &spec, 0, NULL, NULL));
+	ASSERT_EQ(0, mgang_task_start_aligned(self->tasks, 1, &start));
+	ASSERT_EQ(0, mgang_job_wait(self->tasks[0], &job));
+	EXPECT_GE(job.release_ns, start);
+	EXPECT_EQ(job.release_ns + 5 * MS, job.deadline_ns);
+	mgang_pool_free(pool);
+}
+
 /* The one slot of the table that does not fill its frame. */
 static struct mgang_slot shared_slot(struct mgang_device *device,
 				     struct mgang_domain_status *domain)

@@ -194,7 +194,7 @@ static union argument answer(int fd, unsigned long command)
 TEST_F(access, unused_bytes_of_every_answer_are_zero)
 {
 	struct mgang_task_status statuses[2];
-	struct mgang_slot slots[1];
+	struct mgang_cpu_status cpus[MAX_CPUS];
 	struct request request;
 	union argument got;
 	int task;
@@ -221,8 +221,9 @@ TEST_F(access, unused_bytes_of_every_answer_are_zero)
 		EXPECT_ZERO(statuses[i].reserved);
 	}
 
-	memset(slots, 0xa5, sizeof(slots));
-	list_array(MGANG_LIST_SLOTS, 0, slots);
+	memset(cpus, 0xa5, sizeof(cpus));
+	list_array(MGANG_LIST_CPUS, 0, cpus);
+	EXPECT_ZERO(cpus[0].pad);
 	EXPECT_TRUE(is_zero(&map_page(task)->pad, getpagesize() - sizeof(__u32)));
 
 	must(stop_task(0));

@@ -30,6 +30,7 @@ TEST_F(admission, module_describes_itself)
 	struct mgang_info info = module_info();
 
 	EXPECT_EQ(MGANG_ABI_VERSION, info.abi_version);
+	EXPECT_EQ(2 * MGANG_FEATURE_ALIGNED - 1, info.features);
 	EXPECT_EQ((2U << MGANG_POLICY_PARTITIONED) - 1, info.policies);
 	EXPECT_EQ(MGANG_INFO_PREEMPTIBLE | MGANG_INFO_HIGH_RES,
 		  info.flags & ~MGANG_INFO_PREEMPT_RT);
@@ -83,10 +84,10 @@ TEST_F(admission, papers_table)
 	tau2 = request.tasks[1].id;
 
 	const struct mgang_slot table[] = {
-		{ tau1, 0, T * 3 / 4, 0 },
-		{ tau1, 0, T, 1 },
-		{ tau2, 0, T * 3 / 4, 2 },
-		{ tau1, T * 3 / 4, T, 2 },
+		{ tau1, 0, T * 3 / 4, 0, 1, T },
+		{ tau1, 0, T, 1, 1, T },
+		{ tau2, 0, T * 3 / 4, 2, 1, T },
+		{ tau1, T * 3 / 4, T, 2, 1, T },
 	};
 
 	EXPECT_EQ(ARRAY_SIZE(table), list_array(MGANG_LIST_SLOTS, 0, slots));

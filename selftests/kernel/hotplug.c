@@ -87,6 +87,27 @@ TEST_F(hotplug, spare_cpu_of_the_domain)
 	EXPECT_ERRNO(EPERM, set_cpu_online(spare, false));
 }
 
+TEST_F(hotplug, cpu_that_a_cluster_has_given_back)
+{
+	int slow = admit_alone(MGANG_POLICY_PINNED, 0, 0xc, T / 2, T);
+	int fast = admit_visitor("fast", 200 * US, MS, 0);
+	int cpu = __builtin_ctz(cluster_cpus(fast));
+	struct request request;
+
+	EXPECT_EQ(0xc, cluster_cpus(slow) ^ cluster_cpus(fast));
+	EXPECT_ERRNO(EPERM, set_cpu_online(cpu, false));
+	close(fast);
+	EXPECT_TRUE(eventually(!set_cpu_online(cpu, false), SECOND));
+
+	request_init(&request, MGANG_POLICY_PINNED, 0);
+	request_add(&request, "fast", 200 * US, MS, MGANG_JOBS_NONE);
+	EXPECT_NE(0, request_submit(&request));
+	EXPECT_OK(set_cpu_online(cpu, true));
+	request_admit(&request);
+	EXPECT_TRUE(is_served_on(request.tasks[0].fd, cpu));
+	EXPECT_TRUE(is_served_on(slow, cpu ^ 1));
+}
+
 TEST_F(hotplug, default_domain_takes_the_cpus_that_are_online)
 {
 	must(set_cpu_online(2, false));

@@ -70,7 +70,10 @@ TEST_F(ioctl, unknown_flags_and_padding)
 		{ MGANG_IOC_LEAVE, { .member.flags = MGANG_MEMBER_PROCESS << 1 } },
 		{ MGANG_IOC_CHANGE, { .change = { .flags = 2, .terms = { MS, T } } } },
 		{ MGANG_IOC_CHANGE, { .change = { .pad = 1, .terms = { MS, T } } } },
+		{ MGANG_IOC_CHANGE_TERMS,
+		  { .terms = { { .terms = { MS, T } }, .reserved[4] = 1 } } },
 		{ MGANG_IOC_START, { .instant.flags = 1 } },
+		{ MGANG_IOC_JOB_RELEASE, { .instant.flags = MGANG_START_ALIGNED } },
 		{ MGANG_IOC_START, { .instant.pad = 1 } },
 		{ MGANG_IOC_JOB_RELEASE, { .instant.flags = 1 } },
 		{ MGANG_IOC_JOB_RELEASE, { .instant.pad = 1 } },
@@ -111,7 +114,9 @@ TEST_F(ioctl, list_and_stop)
 	EXPECT_ERRNO(EINVAL, try_list(MGANG_LIST_TASKS, 4097, 0));
 	EXPECT_ERRNO(EINVAL, try_list(MGANG_LIST_TASKS, 0, 0));
 	EXPECT_ERRNO(EINVAL, try_list(MGANG_LIST_TASKS, 8, id));
-	EXPECT_ERRNO(EINVAL, try_list(MGANG_LIST_SPEEDUPS + 1, 8, 0));
+	EXPECT_ERRNO(EINVAL, try_list(MGANG_LIST_TASK_CPUS + 1, 8, 0));
+	EXPECT_OK(try_list(MGANG_LIST_TASK_CPUS, 4, id));
+	EXPECT_ERRNO(ESRCH, try_list(MGANG_LIST_TASK_CPUS, 4, id + 1));
 	EXPECT_OK(try_list(MGANG_LIST_SPEEDUPS, 4, id));
 	EXPECT_ERRNO(ESRCH, try_list(MGANG_LIST_SPEEDUPS, 4, id + 1));
 	EXPECT_ERRNO(ESRCH, try_list(MGANG_LIST_SPEEDUPS, 4, id + (1ULL << 32)));

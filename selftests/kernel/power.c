@@ -70,19 +70,25 @@ TEST_F(suspend, jobs_carry_on_without_a_burst)
 {
 	struct worker *workers = shared_memory(2 * sizeof(*workers));
 	struct request request;
+	bool table = variant->policy == MGANG_POLICY_PINNED;
 	unsigned int promoted[2];
+	int fast = -1;
 	__u64 begun;
 
 	must(write_file("/sys/module/suspend/parameters/pm_test_delay", "0"));
 	must(write_file("/sys/power/pm_test", "processors"));
 	must(write_file("/sys/power/mem_sleep", "deep"));
 	must(write_file(WATCHDOG_MS, "%llu", 3 * T / MS));
-	request_init(&request, variant->policy, T / 2);
-	request_cpus(&request, 0xc);
+	request_init(&request, variant->policy, table ? 0 : T / 2);
+	request_cpus(&request, table ? 0xe : 0xc);
 	request_add(&request, "skips", T / 2, T, MGANG_JOBS_PERIODIC);
 	request_add(&request, "catches up", T / 2, T, MGANG_JOBS_PERIODIC)->flags =
 		MGANG_TASK_CATCH_UP;
 	request_admit(&request);
+	if (table) {
+		fast = admit_visitor("in another cluster", 200 * US, MS, 0);
+		EXPECT_EQ(2, domain_status().nr_clusters);
+	}
 	for (int i = 0; i < 2; i++) {
 		workers[i].task = request.tasks[i].fd;
 		spawn(work, &workers[i]);
@@ -104,6 +110,11 @@ TEST_F(suspend, jobs_carry_on_without_a_burst)
 		/* A job that was frozen half-way may end just before the next is due. */
 		EXPECT_LE(workers[i].crowded, 1);
 		EXPECT_BETWEEN(workers[i].promoted - promoted[i], 8, 11);
+	}
+	if (table) {
+		must(join(fast, 0, 0));
+		EXPECT_TRUE(eventually(is_promoted(0), 10 * T));
+		must(leave(fast, 0, 0));
 	}
 }
 

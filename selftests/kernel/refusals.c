@@ -136,6 +136,55 @@ TEST_F(refusal, job_level_policy_without_jobs)
 	}
 }
 
+TEST_F(refusal, job_level_policy_with_a_rigid_task)
+{
+	struct request request;
+
+	for (int policy = MGANG_POLICY_EDF_US; policy <= MGANG_POLICY_PARTITIONED; policy++) {
+		good_request(&request)->width = 1;
+		EXPECT_OK(dry_run(&request));
+		request.admit.domain.policy = policy;
+		REFUSED(&request, EOPNOTSUPP, NO_RIGID, 1);
+	}
+}
+
+TEST_F(refusal, bad_width)
+{
+	static const __u32 curve[] = { 1000000, 1100000, 2900000, 0 };
+	struct request request;
+	struct mgang_task_params *task = good_request(&request);
+
+	task->width = MGANG_MAX_CPUS + 1;
+	REFUSED(&request, EINVAL, WIDTH, 1);
+
+	/* A rigid task's curve need not be concave, but must reach its width. */
+	task = good_request(&request);
+	set_curve(&task->terms, curve);
+	task->width = 3;
+	EXPECT_OK(dry_run(&request));
+	task->width = 4;
+	REFUSED(&request, EINVAL, WIDTH, 1);
+
+	good_request(&request)->width = nr_cpus() + 1;
+	REFUSED(&request, ENOSPC, CAPACITY, MGANG_NO_TASK);
+	EXPECT_EQ(nr_cpus() + 1, request.admit.refusal.cpus_needed);
+}
+
+TEST_F(refusal, bad_deadline)
+{
+	static const __u64 deadlines[] = { 1, MGANG_MIN_PERIOD_NS - 1, T + 1, 1ULL << 32 };
+	struct request request;
+
+	for (size_t i = 0; i < ARRAY_SIZE(deadlines); i++) {
+		good_request(&request)->deadline_ns = deadlines[i];
+		REFUSED(&request, EINVAL, DEADLINE, 1);
+	}
+	good_request(&request)->deadline_ns = T;
+	EXPECT_OK(dry_run(&request));
+	request.tasks[1].deadline_ns = MS - 1;
+	REFUSED(&request, ERANGE, TOO_FAST, 1);
+}
+
 TEST_F(refusal, different_domain)
 {
 	const __u32 all = MGANG_DOMAIN_CPUS | MGANG_DOMAIN_POLICY | MGANG_DOMAIN_QUANTUM |
@@ -337,7 +386,7 @@ TEST_F(refusal, malformed)
 		__u32 *field;
 		__u32 value;
 	} cases[] = {
-		{ &admit->flags, MGANG_DRY_RUN << 1 },
+		{ &admit->flags, MGANG_CLOSED_SET << 1 },
 		{ &admit->nr_tasks, 0 },
 		{ &admit->task_size, 0 },
 		{ &admit->task_size, sizeof(struct mgang_task_params) - 1 },

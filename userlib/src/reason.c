@@ -29,7 +29,6 @@ static const char *const texts[] = {
 	[MGANG_REASON_WIDTH] = "the width is out of range, or is not the one that the task has",
 	[MGANG_REASON_DEADLINE] = "the deadline is out of range, or above the period",
 	[MGANG_REASON_NO_RIGID] = "only the pinned and canonical policies take a rigid task",
-	[MGANG_REASON_NO_DEADLINE] = "the policy takes no deadline below the period",
 	[MGANG_REASON_ISOLATION] =
 		"the task needs several CPUs at once, and only some of the domain's are isolated",
 	[MGANG_REASON_OLD_MODULE] = "the loaded module is too old for this; load the installed one",

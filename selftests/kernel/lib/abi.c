@@ -125,6 +125,16 @@ int admit_alone(enum mgang_policy policy, __u64 quantum, unsigned int cpus, __u6
 	return request.tasks[0].fd;
 }
 
+int admit_visitor(const char *name, __u64 wcet, __u64 period, __u32 width)
+{
+	struct request request;
+
+	request_init(&request, MGANG_POLICY_PINNED, 0);
+	request_add(&request, name, wcet, period, MGANG_JOBS_PERIODIC)->width = width;
+	request_admit(&request);
+	return request.tasks[0].fd;
+}
+
 struct mgang_info module_info(void)
 {
 	struct mgang_info info;
@@ -183,6 +193,30 @@ unsigned int task_cpus(int task)
 	return cpus;
 }
 
+unsigned int cluster_cpus(int task)
+{
+	struct mgang_cpu_status listed[MAX_CPUS];
+	__u32 count = list_array(MGANG_LIST_CPUS, 0, listed);
+	__u32 cluster = task_status(task).cluster;
+	unsigned int cpus = 0;
+
+	for (__u32 i = 0; i < count; i++)
+		if (listed[i].cluster == cluster)
+			cpus |= 1U << listed[i].cpu;
+	return cpus;
+}
+
+unsigned int rigid_cpus(int task)
+{
+	__u32 listed[MAX_CPUS];
+	__u32 count = list_array(MGANG_LIST_TASK_CPUS, task_status(task).id, listed);
+	unsigned int cpus = 0;
+
+	while (count)
+		cpus |= 1U << listed[--count];
+	return cpus;
+}
+
 const struct mgang_page *map_page(int task)
 {
 	void *page = mmap(NULL, getpagesize(), PROT_READ, MAP_SHARED, task, 0);
@@ -232,20 +266,27 @@ int change_terms(int task, __u64 wcet, __u64 period)
 	return call(task, MGANG_IOC_CHANGE, &change);
 }
 
+static __u64 set_instant(int task, unsigned long command, __u64 time, __u32 flags)
+{
+	struct mgang_instant instant = { .time_ns = time, .flags = flags };
+
+	must(call(task, command, &instant));
+	return instant.time_ns;
+}
+
 __u64 start_at(int task, __u64 instant)
 {
-	struct mgang_instant start = { .time_ns = instant };
+	return set_instant(task, MGANG_IOC_START, instant, 0);
+}
 
-	must(call(task, MGANG_IOC_START, &start));
-	return start.time_ns;
+__u64 start_aligned(int task, __u64 instant)
+{
+	return set_instant(task, MGANG_IOC_START, instant, MGANG_START_ALIGNED);
 }
 
 __u64 release_at(int task, __u64 instant)
 {
-	struct mgang_instant release = { .time_ns = instant };
-
-	must(call(task, MGANG_IOC_JOB_RELEASE, &release));
-	return release.time_ns;
+	return set_instant(task, MGANG_IOC_JOB_RELEASE, instant, 0);
 }
 
 struct mgang_job job_wait(int task)
@@ -279,8 +320,8 @@ void print_table(void)
 	     domain.epoch_ns, domain.quantum_ns, domain.reserve_ns, domain.overhead_ns,
 	     domain.booked_ppm, domain.free_ppm);
 	for (__u32 i = 0; i < count; i++)
-		note("  CPU %u [%llu, %llu): task %llu", slots[i].cpu, slots[i].start_ns,
-		     slots[i].end_ns, slots[i].task);
+		note("  CPU %u [%llu, %llu) of %llu: task %llu", slots[i].cpu, slots[i].start_ns,
+		     slots[i].end_ns, slots[i].quantum_ns, slots[i].task);
 }
 
 void print_counters(int task)

@@ -49,6 +49,9 @@ int admit_slow(const char *name, __u64 wcet, enum mgang_jobs jobs, __u32 flags);
 int admit_alone(enum mgang_policy policy, __u64 quantum, unsigned int cpus, __u64 wcet,
 		__u64 period);
 
+/* Adds a task without threads to the domain that exists, or to a default one. */
+int admit_visitor(const char *name, __u64 wcet, __u64 period, __u32 width);
+
 struct mgang_info module_info(void);
 struct mgang_domain_status domain_status(void);
 struct mgang_task_status task_status(int task);
@@ -59,6 +62,10 @@ __u32 list_slots(struct mgang_slot *slots, __u32 room);
 	list_items(kind, id, items, sizeof((items)[0]), sizeof(items) / sizeof((items)[0]))
 /* The CPUs on which the task has slots. */
 unsigned int task_cpus(int task);
+/* The CPUs of the task's cluster. */
+unsigned int cluster_cpus(int task);
+/* The CPUs that are listed for a rigid task. */
+unsigned int rigid_cpus(int task);
 const struct mgang_page *map_page(int task);
 /* The events that poll() gives within @patience_ms, of those asked for. */
 int task_poll(int task, int events, int patience_ms);
@@ -70,8 +77,9 @@ int stop_task(__u64 id);
 int join(int task, pid_t tid, __u32 flags);
 int leave(int task, pid_t tid, __u32 flags);
 int change_terms(int task, __u64 wcet, __u64 period);
-/* These two return the instant that the module settled on. */
+/* These three return the instant that the module settled on. */
 __u64 start_at(int task, __u64 instant);
+__u64 start_aligned(int task, __u64 instant);
 __u64 release_at(int task, __u64 instant);
 struct mgang_job job_wait(int task);
 struct mgang_job job_done(int task);

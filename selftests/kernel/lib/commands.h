@@ -22,6 +22,7 @@ union argument {
 	struct mgang_stop stop;
 	struct mgang_member member;
 	struct mgang_change change;
+	struct mgang_change_terms terms;
 	struct mgang_instant instant;
 	struct mgang_job job;
 };

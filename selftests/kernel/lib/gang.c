@@ -25,7 +25,7 @@ static unsigned int width(const struct load *load)
 
 	while (load->speedup[threads])
 		threads++;
-	return threads;
+	return load->width ?: threads;
 }
 
 struct mgang_task_params *request_load(struct request *request, const struct load *load)
@@ -34,6 +34,8 @@ struct mgang_task_params *request_load(struct request *request, const struct loa
 		request_add(request, load->name, load->wcet, load->period, load->jobs);
 
 	set_curve(&task->terms, load->speedup);
+	task->width = load->width;
+	task->deadline_ns = load->deadline;
 	if (load->jobs == MGANG_JOBS_PERIODIC)
 		task->flags = MGANG_TASK_HELD;
 	return task;
@@ -89,7 +91,7 @@ static void complete_job(struct gang *gang)
 	__u64 response = now() - gang->release;
 
 	gang->jobs++;
-	gang->late += response > gang->load.period;
+	gang->late += response > load_deadline(&gang->load);
 	gang->worst_response = MAX(gang->worst_response, response);
 	begin_job(gang, gang->release + gang->load.period);
 }
@@ -99,11 +101,13 @@ static __u32 rate(struct gang *gang, unsigned int self, __u64 time)
 {
 	unsigned int running = 0;
 
-	if (!gang->load.speedup[0])
+	if (width(&gang->load) == 1 && !gang->load.speedup[0])
 		return MGANG_UNIT;
 	gang->seen[self] = time;
 	for (int i = 0; i < GANG_MAX_WIDTH; i++)
 		running += gang->seen[i] + STILL_RUNNING > time;
+	if (gang->load.width)
+		return running == gang->load.width ? MGANG_UNIT / running : 0;
 	return gang->load.speedup[running - 1] / running;
 }
 
@@ -134,6 +138,25 @@ static void make_system_calls(void)
 	close(must(dup(ends[0])));
 }
 
+/* The CPUs that a thread of a rigid gang keeps to. It looks, and pins itself, only once. */
+static unsigned int own_cpus(const struct load *load, unsigned int self)
+{
+	static __thread unsigned int cpus;
+
+	if (cpus)
+		return cpus;
+	cpus = sched_state(0).cpus;
+	if (__builtin_popcount(cpus) != (int)load->width)
+		die("%s: thread %u finds CPUs %#x in its mask", load->name, self, cpus);
+	if (load->pinned) {
+		while (self--)
+			cpus &= cpus - 1;
+		cpus &= -cpus;
+		set_affinity(0, cpus);
+	}
+	return cpus;
+}
+
 /* Works until the job is complete, and tells whether this thread completed it. */
 static bool work(struct gang *gang, unsigned int self)
 {
@@ -145,6 +168,11 @@ static bool work(struct gang *gang, unsigned int self)
 
 		if (gang->load.system_calls)
 			make_system_calls();
+		if (gang->load.width) {
+			unsigned int cpus = own_cpus(&gang->load, self);
+
+			gang->strays += !(cpus & 1U << sched_getcpu());
+		}
 		spin_briefly();
 		ran = thread_time() - last;
 		last += ran;
@@ -216,7 +244,7 @@ struct gang *gang_create(const struct load *load, int task, __u64 longest)
 
 	gang->load = *load;
 	gang->task = task;
-	gang->quantum = task == NO_TASK ? 0 : domain_status().quantum_ns;
+	gang->quantum = task == NO_TASK ? 0 : task_status(task).quantum_ns;
 	gang->seed = load->wcet;
 	gang->max_steps = max_steps;
 	gang->pid = spawn(run_gang, gang);
@@ -230,7 +258,7 @@ struct gang *gang_create(const struct load *load, int task, __u64 longest)
 void gang_start(struct gang *gang, __u64 from, __u64 until)
 {
 	if (gang->task != NO_TASK && gang->load.jobs == MGANG_JOBS_PERIODIC)
-		from = start_at(gang->task, from);
+		from = (gang->load.aligned ? start_aligned : start_at)(gang->task, from);
 	gang->from = from;
 	gang->until = until;
 }
@@ -245,7 +273,8 @@ void gang_wait(struct gang *gang)
 
 __u64 gang_least_supply(const struct gang *gang, __u64 from, __u64 until)
 {
-	size_t nr_grains = (until - from) / SUPPLY_GRAIN, span = gang->load.period / SUPPLY_GRAIN;
+	size_t nr_grains = (until - from) / SUPPLY_GRAIN;
+	size_t span = load_deadline(&gang->load) / SUPPLY_GRAIN;
 	__u32 *grains = calloc(nr_grains, sizeof(*grains));
 	__u64 sum = 0, least = ULLONG_MAX, worst = 0;
 

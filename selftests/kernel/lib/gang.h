@@ -3,7 +3,7 @@
  * A process whose threads work as the model says, and time themselves. While j
  * of them run, each earns speedup[j - 1] / j of its own CPU time. They learn j
  * from each other, and nothing that they report comes from the module but the
- * instants of release.
+ * instants of release. A rigid gang earns nothing unless all of its threads run.
  */
 #ifndef SELFTESTS_GANG_H
 #define SELFTESTS_GANG_H
@@ -25,6 +25,10 @@
  *	A sporadic job comes up to @period / 4 later than it might.
  * @percent: the work of a job, as a share of C; 95 if not given
  * @system_calls: work in the kernel, on paths that take locks and disable migration
+ * @deadline: D, if it is not T
+ * @width: the threads of a rigid gang, or 0
+ * @pinned: each of those pins itself to one of the CPUs that it finds in its mask
+ * @aligned: periodic jobs start as the task's slot opens
  */
 struct load {
 	const char *name;
@@ -34,6 +38,10 @@ struct load {
 	enum mgang_jobs jobs;
 	unsigned int percent;
 	bool system_calls;
+	__u64 deadline;
+	unsigned int width;
+	bool pinned;
+	bool aligned;
 };
 
 /* A few microseconds of one thread: it was on @cpu at @end, having @ran and done @work. */
@@ -52,9 +60,10 @@ struct step {
  * @from: the first release, or the start of the log
  * @until: no job is released, and no step taken, after this
  * @jobs: jobs completed
- * @late: those that took longer than a period
+ * @late: those that took longer than the deadline
  * @worst_response: the longest that one took
  * @pauses: times that a thread stood still in mid-job for longer than the reserve explains
+ * @strays: times that a rigid gang's thread was off the CPUs that it first saw or chose
  * @phases: bit n is set if a job was released in the nth 1/32 of a frame
  * @quantum: the frame, for @phases
  * @ready: threads that are set to go
@@ -78,6 +87,7 @@ struct gang {
 	unsigned int late;
 	__u64 worst_response;
 	atomic_uint pauses;
+	atomic_uint strays;
 	__u32 phases;
 	__u64 quantum;
 
@@ -93,6 +103,11 @@ struct gang {
 	struct step steps[];
 };
 
+static inline __u64 load_deadline(const struct load *load)
+{
+	return load->deadline ?: load->period;
+}
+
 /* Adds the task to a request, held if it is periodic. */
 struct mgang_task_params *request_load(struct request *request, const struct load *load);
 
@@ -102,7 +117,7 @@ void gang_start(struct gang *gang, __u64 from, __u64 until);
 /* Waits for the threads to finish. */
 void gang_wait(struct gang *gang);
 
-/* From the log: the least work in any period that lies within [@from, @until). */
+/* From the log: the least work in any interval of D that lies within [@from, @until). */
 __u64 gang_least_supply(const struct gang *gang, __u64 from, __u64 until);
 
 #endif

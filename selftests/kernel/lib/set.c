@@ -66,7 +66,7 @@ void set_wait(struct set *set)
 		if (gang->load.jobs)
 			note("%s: %u of %u jobs late; the worst took %llu us of %llu",
 			     gang->load.name, gang->late, gang->jobs, gang->worst_response / US,
-			     gang->load.period / US);
+			     load_deadline(&gang->load) / US);
 	}
 }
 
@@ -88,6 +88,8 @@ static bool met_its_deadlines(const struct set *set, const struct gang *gang)
 	if (gang->load.jobs == MGANG_JOBS_SPORADIC)
 		gap += gap / 4;
 	due = (set->until - set->from) / gap;
+	if (gang->load.aligned)
+		due--;
 	if (gang->jobs < due)
 		note("%s: only %u jobs of %llu", gang->load.name, gang->jobs, due);
 	return gang->jobs >= due && !gang->late;
@@ -102,6 +104,10 @@ bool got_its_due(const struct set *set, unsigned int index)
 		served = met_its_deadlines(set, gang);
 	else
 		served = gang_least_supply(gang, set->from, set->until) >= gang->load.wcet;
+	if (gang->strays) {
+		note("%s ran off its CPUs %u times", gang->load.name, gang->strays);
+		served = false;
+	}
 	if (!served) {
 		note("%s did not get its due", gang->load.name);
 		print_counters(gang->task);
