@@ -13,6 +13,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
 	if (!parse_duration(text, &ns))
 		assert(!parse_duration(duration_text(ns).s, &ns_again) && ns == ns_again);
+	if (!parse_cost(text, &ns))
+		assert(!parse_duration(text, &ns_again) && ns - ns_again <= 1);
+	if (!parse_period(text, &ns))
+		assert(!parse_cost(duration_text(ns).s, &ns_again) && ns == ns_again);
 	if (!parse_percent(text, &ppm))
 		assert(!parse_percent(percent_text(ppm).s, &ppm_again) && ppm == ppm_again);
 	if (!parse_speedup(text, &ppm))

@@ -4,6 +4,7 @@
  *
  * suite: quick cost=1
  */
+#include <math.h>
 #include <stdlib.h>
 
 #include "base/cpus.h"
@@ -11,6 +12,7 @@
 #include "kselftest_harness.h"
 #include "plan/plan.h"
 #include "base/units.h"
+#include "verdict/verdict.h"
 
 #define ROUNDS 20000
 
@@ -228,7 +230,7 @@ TEST(a_fitted_curve_passes_and_is_never_above)
 		measured[0] = MGANG_UNIT;
 		for (__u32 i = 1; i < count; i++)
 			measured[i] = measured[i - 1] + random() % (1200000 / i) - 100000;
-		length = fit_curve(measured, count, fitted);
+		length = fit_curve(measured, count, count, fitted);
 
 		ASSERT_EQ(0, mgang_plan_check_curve(fitted, length, &why));
 		for (__u32 i = 0; i < length; i++)
@@ -238,6 +240,92 @@ TEST(a_fitted_curve_passes_and_is_never_above)
 			ASSERT_EQ(0, memcmp(measured, fitted, count * sizeof(*fitted)));
 		}
 	}
+}
+
+#define SMALL_CURVE 5
+#define SMALL_SPEEDUP 14
+
+/* The CPUs that a demand of @need takes on a curve, or infinity. */
+static double load_on(const __u32 *curve, __u32 length, double need)
+{
+	for (__u32 k = 0, below = 0; k < length; below = curve[k++])
+		if (curve[k] >= need)
+			return k + (need - below) / (curve[k] - below);
+	return INFINITY;
+}
+
+/* The same on the best of all safe curves that go on from the first @length points of @curve. */
+static double least_load(const __u32 *measured, __u32 *curve, __u32 length, __u32 step, double need)
+{
+	double least = load_on(curve, length, need);
+	__u32 last = length ? curve[length - 1] : 0;
+
+	for (; length < SMALL_CURVE && step; step--) {
+		curve[length] = last + step;
+		if (curve[length] <= measured[length])
+			least = fmin(least, least_load(measured, curve, length + 1, step, need));
+	}
+	return least;
+}
+
+TEST(no_safe_curve_beats_the_fitted_ones)
+{
+	srandom(3);
+	for (int round = 0; round < ROUNDS / 10; round++) {
+		__u32 measured[SMALL_CURVE], curve[SMALL_CURVE], length;
+		double need = 0.5 + random() % SMALL_SPEEDUP, best, fitted = INFINITY;
+
+		for (__u32 i = 0; i < SMALL_CURVE; i++)
+			measured[i] = 1 + i + random() % (SMALL_SPEEDUP - i);
+		best = least_load(measured, curve, 0, SMALL_SPEEDUP, need);
+		for (__u32 cpus = 1; cpus <= SMALL_CURVE; cpus++) {
+			length = fit_curve(measured, SMALL_CURVE, cpus, curve);
+			fitted = fmin(fitted, load_on(curve, length, need));
+		}
+		ASSERT_TRUE(fitted == best);
+		/* The last is the highest, so it meets any demand that can be met. */
+		ASSERT_EQ(isinf(best), isinf(load_on(curve, length, need)));
+	}
+}
+
+static __u64 booked_ppm(const struct taskset *set)
+{
+	struct verdict verdict;
+
+	verdict_reach(&verdict, set);
+	verdict_free(&verdict);
+	return verdict.admitted ? verdict.result.booked_ppm : UINT64_MAX;
+}
+
+TEST(the_curve_for_a_period_books_least)
+{
+	__u32 measured[6] = { MGANG_UNIT }, fitted[6], admitted = 0;
+	struct task_spec task = { .speedup = fitted, .period = 20 * NS_PER_MS };
+	struct taskset set;
+
+	taskset_init(&set);
+	set.longest_quantum = MGANG_MAX_QUANTUM_NS;
+	set.cpus.nr = ARRAY_SIZE(measured);
+	set.tasks = &task;
+	set.nr_tasks = 1;
+	srandom(4);
+	for (int round = 0; round < ROUNDS / 20; round++) {
+		__u64 chosen;
+
+		for (__u32 i = 1; i < set.cpus.nr; i++)
+			measured[i] = measured[i - 1] + random() % 1200000 - 100000;
+		task.wcet = NS_PER_MS + random() % (60 * NS_PER_MS);
+		task.nr_speedups = fit_curve_for(&set, &task, measured, set.cpus.nr, fitted);
+		chosen = booked_ppm(&set);
+		admitted += chosen != UINT64_MAX;
+		for (__u32 cpus = 1; cpus <= set.cpus.nr; cpus++) {
+			task.nr_speedups = fit_curve(measured, set.cpus.nr, cpus, fitted);
+			for (__u32 i = 0; i < task.nr_speedups; i++)
+				ASSERT_LE(fitted[i], measured[i]);
+			ASSERT_LE(chosen, booked_ppm(&set));
+		}
+	}
+	EXPECT_GT(admitted, ROUNDS / 40U);
 }
 
 TEST_HARNESS_MAIN

@@ -20,6 +20,7 @@ static const struct command {
 	{ "status", cmd_status, "Show the domain, its tasks and their counters" },
 	{ "stop", cmd_stop, "End one task's reservation, or all" },
 	{ "profile", cmd_profile, "Measure a program's work and speedup curve" },
+	{ "import", cmd_import, "Turn an rt-app workload into a task set" },
 	{ "plot", cmd_plot, "Draw a task set or a trace as SVG" },
 	{ "trace", cmd_trace, "Record what really ran, and check it against the promise" },
 	{ "doctor", cmd_doctor, "Say whether this machine is fit, and what to mend" },

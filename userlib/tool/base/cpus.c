@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-/* Reads and prints lists of CPUs. */
+/* Reads and prints lists of CPUs, and gets those of the machine and of a thread. */
 #include <ctype.h>
 #include <mgang.h>
+#include <sched.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -13,6 +14,10 @@
 #define SPACES " \t\r\n"
 #define STRINGIFY_VALUE(x) #x
 #define STRINGIFY(x) STRINGIFY_VALUE(x)
+
+struct cpu_mask {
+	cpu_set_t sets[(MAX_CPU_NUMBER + 1) / CPU_SETSIZE];
+};
 
 static const char *scan_cpu(const char **string, unsigned long *cpu)
 {
@@ -104,21 +109,34 @@ bool cpu_list_has(const struct cpu_list *list, __u32 cpu)
 	return false;
 }
 
-void online_cpus(struct cpu_list *list)
+static bool read_cpu_file(const char *path, struct cpu_list *list)
 {
-	FILE *file = fopen("/sys/devices/system/cpu/online", "re");
+	FILE *file = fopen(path, "re");
 	char *line = NULL;
 	size_t size;
+	bool read = file && getline(&line, &size, file) >= 0 && !parse_cpu_list(line, list);
 
-	if (!file || getline(&line, &size, file) < 0 || parse_cpu_list(line, list)) {
-		long count = sysconf(_SC_NPROCESSORS_ONLN);
-
-		for (list->nr = 0; list->nr < count && list->nr < MGANG_MAX_CPUS; list->nr++)
-			list->cpu[list->nr] = list->nr;
-	}
 	free(line);
 	if (file)
 		fclose(file);
+	return read;
+}
+
+void online_cpus(struct cpu_list *list)
+{
+	long count;
+
+	if (read_cpu_file("/sys/devices/system/cpu/online", list))
+		return;
+	count = sysconf(_SC_NPROCESSORS_ONLN);
+	for (list->nr = 0; list->nr < count && list->nr < MGANG_MAX_CPUS; list->nr++)
+		list->cpu[list->nr] = list->nr;
+}
+
+void isolated_cpus(struct cpu_list *list)
+{
+	if (!read_cpu_file("/sys/devices/system/cpu/isolated", list))
+		list->nr = 0;
 }
 
 void suitable_cpus(struct cpu_list *list, __u32 least)
@@ -129,4 +147,28 @@ void suitable_cpus(struct cpu_list *list, __u32 least)
 		list->nr = count;
 	else
 		online_cpus(list);
+}
+
+int get_affinity(pid_t tid, struct cpu_list *list)
+{
+	struct cpu_mask mask;
+	__u32 count;
+
+	if (sched_getaffinity(tid, sizeof(mask), mask.sets))
+		return -1;
+	count = CPU_COUNT_S(sizeof(mask), mask.sets);
+	list->nr = 0;
+	for (__u32 cpu = 0; list->nr < count && list->nr < MGANG_MAX_CPUS; cpu++)
+		if (CPU_ISSET_S(cpu, sizeof(mask), mask.sets))
+			list->cpu[list->nr++] = cpu;
+	return 0;
+}
+
+int set_affinity(pid_t tid, const __u32 *cpus, __u32 nr_cpus)
+{
+	struct cpu_mask mask = {};
+
+	for (__u32 i = 0; i < nr_cpus; i++)
+		CPU_SET_S(cpus[i], sizeof(mask), mask.sets);
+	return sched_setaffinity(tid, sizeof(mask), mask.sets);
 }

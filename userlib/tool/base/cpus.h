@@ -5,6 +5,7 @@
 
 #include <linux/mgang.h>
 #include <stdbool.h>
+#include <sys/types.h>
 
 #include "text.h"
 
@@ -25,7 +26,13 @@ struct text cpu_list_text(const struct cpu_list *list);
 char *cpu_list_string(const struct cpu_list *list);
 bool cpu_list_has(const struct cpu_list *list, __u32 cpu);
 void online_cpus(struct cpu_list *list);
+/* Those of isolcpus, which may be none. */
+void isolated_cpus(struct cpu_list *list);
 /* Those that suit a domain: at least @least, if as many are online. */
 void suitable_cpus(struct cpu_list *list, __u32 least);
+
+/* Of a thread, or with 0 of the caller. Each gives 0, or -1 with errno set. */
+int get_affinity(pid_t tid, struct cpu_list *list);
+int set_affinity(pid_t tid, const __u32 *cpus, __u32 nr_cpus);
 
 #endif

@@ -124,7 +124,7 @@ static const char *json_text(struct json_object *value, int style)
 	return must(errno == ENOMEM ? NULL : (void *)text);
 }
 
-static void write_styled(FILE *out, struct json_object *document, int style)
+static void write_styled(FILE *out, struct json_object *document, int style, const char *end)
 {
 	const char *at = json_text(document, style);
 
@@ -139,23 +139,28 @@ static void write_styled(FILE *out, struct json_object *document, int style)
 			fwrite(at, length ? length : 1, 1, out);
 		at += length ? length : 1;
 	}
-	fputc('\n', out);
+	fputs(end, out);
 	json_object_put(document);
 }
 
 void print_json(struct json_object *document)
 {
-	write_styled(stdout, document, JSON_STYLE | JSON_C_TO_STRING_PRETTY);
+	write_styled(stdout, document, JSON_STYLE | JSON_C_TO_STRING_PRETTY, "\n");
 }
 
 void print_json_line(struct json_object *document)
 {
-	write_styled(stdout, document, JSON_STYLE);
+	write_styled(stdout, document, JSON_STYLE, "\n");
+}
+
+void print_json_part(struct json_object *document)
+{
+	write_styled(stdout, document, JSON_STYLE, "");
 }
 
 void write_json_line(FILE *out, struct json_object *document)
 {
-	write_styled(out, document, JSON_C_TO_STRING_NOSLASHESCAPE);
+	write_styled(out, document, JSON_C_TO_STRING_NOSLASHESCAPE, "\n");
 }
 
 void cell(struct columns *columns, const char *format, ...)

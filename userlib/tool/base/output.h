@@ -30,7 +30,9 @@ void put_null(struct json_object *parent, const char *key);
 void print_json(struct json_object *document);
 /* The same, on one line. */
 void print_json_line(struct json_object *document);
-/* The same, to any stream and with no spaces. */
+/* The same, and leaves the line open. */
+void print_json_part(struct json_object *document);
+/* A line, to any stream and with no spaces. */
 void write_json_line(FILE *out, struct json_object *document);
 
 /* Cells are added row by row, and escaped when they are printed. */

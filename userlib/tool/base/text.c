@@ -75,7 +75,7 @@ static const char *escape(const char *string, char shown[LONGEST_ESCAPE])
 	size_t length = utf8_decode(string, &character);
 
 	if (length && !is_control(character))
-		snprintf(shown, LONGEST_ESCAPE, "%.*s", (int)length, string);
+		*(char *)mempcpy(shown, string, length) = '\0';
 	else if (character == '\n' || character == '\t')
 		snprintf(shown, LONGEST_ESCAPE, "\\%c", character == '\n' ? 'n' : 't');
 	else if (length <= 1)

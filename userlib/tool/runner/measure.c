@@ -9,6 +9,7 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -22,10 +23,7 @@
 #define LOAD_BYTES (32 << 20)
 #define LOAD_STEP (64 << 10)
 #define BAR_WIDTH 30
-
-struct cpu_mask {
-	cpu_set_t sets[(MAX_CPU_NUMBER + 1) / CPU_SETSIZE];
-};
+#define MAX_PROBES 3
 
 struct loader {
 	pthread_t thread;
@@ -37,47 +35,45 @@ struct loader {
 struct bench {
 	char *const *command;
 	const struct cpu_list *cpus;
-	struct cpu_list allowed;
+	struct cpu_list allowed; /* the process's own CPUs, and then the rest of @cpus */
 	struct loader *loaders; /* one for each allowed CPU, or NULL */
 	off_t input; /* where standard input starts if it is a file, or -1 */
-	bool own_threads; /* the user has set OMP_NUM_THREADS */
+	char **environment; /* as the user has it */
+	bool rigid; /* the command gets the variables of a rigid task */
+	struct probe probe;
 	sigset_t awaited;
 	sigset_t mask_before;
 	int ended_by; /* a signal that was passed on to the command */
 };
 
-void timing_add(struct timing *timing, __u64 ns)
+static void allowed_cpus(struct cpu_list *list)
 {
-	if (!timing->runs++ || ns < timing->best)
-		timing->best = ns;
-	if (ns > timing->worst)
-		timing->worst = ns;
+	if (get_affinity(0, list))
+		online_cpus(list);
 }
 
-void allowed_cpus(struct cpu_list *list)
+void cpus_to_measure(struct cpu_list *list)
 {
-	struct cpu_mask mask;
+	struct cpu_list allowed, suitable;
 
-	if (sched_getaffinity(0, sizeof(mask), mask.sets)) {
-		online_cpus(list);
-		return;
-	}
+	allowed_cpus(&allowed);
+	suitable_cpus(&suitable, 1);
 	list->nr = 0;
-	for (__u32 cpu = 0; cpu <= MAX_CPU_NUMBER && list->nr < MGANG_MAX_CPUS; cpu++)
-		if (CPU_ISSET_S(cpu, sizeof(mask), mask.sets))
-			list->cpu[list->nr++] = cpu;
+	for (__u32 i = 0; i < allowed.nr; i++)
+		if (cpu_list_has(&suitable, allowed.cpu[i]))
+			list->cpu[list->nr++] = allowed.cpu[i];
+	if (!list->nr)
+		*list = allowed;
 }
 
 /* Threads and children inherit the affinity of the thread that starts them. */
 static int move_to(const __u32 *cpus, __u32 nr_cpus)
 {
-	struct cpu_mask mask = {};
-
-	for (__u32 i = 0; i < nr_cpus; i++)
-		CPU_SET_S(cpus[i], sizeof(mask), mask.sets);
-	if (sched_setaffinity(0, sizeof(mask), mask.sets))
-		return fail(STATUS_NOT_READY, "cannot run on CPU %u: %s", cpus[0], strerror(errno));
-	return STATUS_OK;
+	if (!set_affinity(0, cpus, nr_cpus))
+		return STATUS_OK;
+	return fail(STATUS_NOT_READY, "cannot run on CPU %u: %s", cpus[0],
+		    errno == EINVAL ? "it is offline, or outside this process's cpuset" :
+				      strerror(errno));
 }
 
 static void *stream(void *arg)
@@ -147,11 +143,17 @@ static int spawn(const struct bench *bench, pid_t *pid)
 	return err;
 }
 
-static int await(struct bench *bench, pid_t pid)
+static __u64 timeval_ns(struct timeval time)
 {
+	return time.tv_sec * NS_PER_S + time.tv_usec * NS_PER_US;
+}
+
+static int await(struct bench *bench, pid_t pid, __u64 *cpu_time)
+{
+	struct rusage usage = {};
 	int result = 0;
 
-	while (!waitpid(pid, &result, WNOHANG)) {
+	while (!wait4(pid, &result, WNOHANG, &usage)) {
 		int signal = sigwaitinfo(&bench->awaited, NULL);
 
 		if (signal > 0 && signal != SIGCHLD) {
@@ -159,6 +161,7 @@ static int await(struct bench *bench, pid_t pid)
 			kill(pid, signal);
 		}
 	}
+	*cpu_time = timeval_ns(usage.ru_utime) + timeval_ns(usage.ru_stime);
 	return result;
 }
 
@@ -168,7 +171,8 @@ static void clear_progress(void)
 		fputs("\r\033[K", stderr);
 }
 
-static int time_command(struct bench *bench, __u32 width, __u64 *ns)
+static int time_command(struct bench *bench, __u32 width, void (*watch)(struct probe *),
+			struct usage *usage)
 {
 	const char *name = bench->command[0];
 	__u64 start = mgang_now();
@@ -176,9 +180,14 @@ static int time_command(struct bench *bench, __u32 width, __u64 *ns)
 	pid_t pid;
 
 	err = spawn(bench, &pid);
+	if (!err && watch) {
+		bench->probe.pid = pid;
+		set_affinity(0, bench->allowed.cpu, bench->allowed.nr);
+		watch(&bench->probe);
+	}
 	if (!err)
-		result = await(bench, pid);
-	*ns = mgang_now() - start;
+		result = await(bench, pid, &usage->cpu);
+	usage->elapsed = mgang_now() - start;
 
 	clear_progress();
 	if (err)
@@ -196,33 +205,45 @@ static int time_command(struct bench *bench, __u32 width, __u64 *ns)
 	return STATUS_OK;
 }
 
-static int run_once(struct bench *bench, __u32 width, __u64 *ns)
+/* The variables of a task give way to those that are set, so each run starts from the user's. */
+static void restore_environment(const struct bench *bench)
+{
+	clearenv();
+	for (char **variable = bench->environment; *variable; variable++)
+		if (strchr(*variable, '=') && putenv(*variable))
+			must(NULL);
+}
+
+static int run_once(struct bench *bench, __u32 width, void (*watch)(struct probe *),
+		    struct usage *usage)
 {
 	int status = start_load(bench, width);
 
-	if (!bench->own_threads)
-		unsetenv("OMP_NUM_THREADS");
-	gang_environment(width);
+	if (bench->rigid)
+		rigid_environment(width);
+	else
+		gang_environment(width);
 	if (!status)
 		status = move_to(bench->cpus->cpu, width);
 	if (!status)
-		status = time_command(bench, width, ns);
+		status = time_command(bench, width, watch, usage);
 	stop_load(bench);
+	restore_environment(bench);
 	return status;
 }
 
 /* A bar on a terminal; in a log, a line for each round. */
-static void show_progress(__u32 round, __u32 rounds, __u32 width, __u32 widths)
+static void show_progress(__u32 round, __u32 rounds, __u32 width, __u32 least, __u32 most)
 {
-	size_t done = (size_t)round * widths + width - 1;
+	size_t widths = most - least + 1, done = round * widths + width - least;
 	char bar[BAR_WIDTH + 1] = {};
 
 	if (!isatty(STDERR_FILENO)) {
-		if (width == 1)
+		if (width == least)
 			fprintf(stderr, "Round %u of %u\n", round + 1, rounds);
 		return;
 	}
-	memset(bar, '#', done * BAR_WIDTH / ((size_t)rounds * widths));
+	memset(bar, '#', done * BAR_WIDTH / (rounds * widths));
 	fprintf(stderr, "[%-*s] round %u of %u, on %u CPU%s ", BAR_WIDTH, bar, round + 1, rounds,
 		width, plural(width));
 }
@@ -241,53 +262,152 @@ static void block_signals(struct bench *bench)
 	sigprocmask(SIG_BLOCK, &bench->awaited, &bench->mask_before);
 }
 
-static int run_rounds(struct bench *bench, __u32 runs, struct timing *timings)
+/* Until two runs agree. If none do, it is not known to be malleable. */
+static int find_kind(struct bench *bench, const struct usage *plain, enum finding *finding)
 {
-	__u32 widths = bench->cpus->nr;
-	__u64 ns;
+	bool seen[NR_FINDINGS] = {};
+	enum finding gravest = FOUND_NOTHING;
+
+	for (int run = 0; run < MAX_PROBES; run++) {
+		struct usage usage;
+		int status;
+
+		bench->probe = (struct probe){
+			.cpus = bench->cpus,
+			.interrupts = bench->awaited,
+			.plain = *plain,
+		};
+		sigdelset(&bench->probe.interrupts, SIGCHLD);
+		status = run_once(bench, bench->cpus->nr, hold_threads, &usage);
+		if (status)
+			return status;
+		*finding = judge_probe(&bench->probe, &usage);
+		if (seen[*finding])
+			return STATUS_OK;
+		seen[*finding] = true;
+		gravest = *finding > gravest ? *finding : gravest;
+	}
+	*finding = gravest;
+	return STATUS_OK;
+}
+
+/* A program may start the same threads on any number of CPUs, and those that spin need one each. */
+static int find_least_width(struct bench *bench, enum finding finding, __u32 *least)
+{
+	struct usage usage;
+	int status = run_once(bench, 1, count_threads, &usage);
+
+	if (status) {
+		hint("If it needs a certain number of CPUs, give that as --width.");
+		return status;
+	}
+	*least = bench->probe.threads;
+	if (*least <= bench->cpus->nr)
+		return STATUS_OK;
+	*least = bench->cpus->nr;
+	if (finding != FOUND_SPINNING)
+		return STATUS_OK;
+	complain("\"%s\" has more spinning threads than the %u CPUs, so there is no profile",
+		 bench->command[0], bench->cpus->nr);
+	hint("Each needs a CPU of its own. Name more with --cpus, or start fewer threads.");
+	return STATUS_BAD_INPUT;
+}
+
+static int run_rounds(struct bench *bench, struct measurement *measurement)
+{
+	__u32 most = measurement->width ?: bench->cpus->nr, least = measurement->width ?: 1;
+	enum finding *finding = &measurement->finding;
+	struct usage usage;
+	int status;
+
+	measurement->nr_timings = most;
+	bench->rigid = measurement->width;
 	/* Not counted: it reads the program and its input from the disk. */
-	int status = run_once(bench, widths, &ns);
+	status = run_once(bench, most, NULL, &usage);
+	if (!status && least < most)
+		status = run_once(bench, most, NULL, &usage) ?: find_kind(bench, &usage, finding);
+	bench->rigid |= *finding >= FOUND_STATIC;
+	if (!status && *finding >= FOUND_SPINNING)
+		status = find_least_width(bench, *finding, &least);
 
 	/* Round by round, so that a slow spell of the machine is spread over the widths. */
-	for (__u32 round = 0; !status && round < runs; round++) {
-		for (__u32 width = 1; !status && width <= widths; width++) {
-			show_progress(round, runs, width, widths);
-			status = run_once(bench, width, &ns);
+	for (__u32 round = 0; !status && round < measurement->runs; round++) {
+		for (__u32 width = least; !status && width <= most; width++) {
+			show_progress(round, measurement->runs, width, least, most);
+			status = run_once(bench, width, NULL, &usage);
 			if (!status)
-				timing_add(&timings[width - 1], ns);
+				timing_add(&measurement->timings[width - 1], usage.elapsed);
 		}
 	}
 	return status;
 }
 
-int measure(char *const *command, const struct cpu_list *cpus, __u32 runs, bool loaded,
-	    struct timing *timings)
+/* Among isolated CPUs, Linux moves real-time threads only. */
+static void spread_on_isolated(const struct cpu_list *cpus)
+{
+	struct cpu_list isolated;
+
+	isolated_cpus(&isolated);
+	if (mgang_cpus_straddle_isolation(cpus->cpu, cpus->nr)) {
+		warning("only some of CPUs %s are isolated, and Linux moves no thread between the two kinds",
+			cpu_list_text(cpus).s);
+		hint("Unless the program pins its threads, name CPUs of one kind.");
+	} else if (cpus->nr > 1 && cpu_list_has(&isolated, cpus->cpu[0]) &&
+		   sched_getscheduler(0) != SCHED_FIFO && sched_getscheduler(0) != SCHED_RR &&
+		   sched_setscheduler(0, SCHED_RR, &(struct sched_param){ .sched_priority = 1 })) {
+		warning("CPUs %s are isolated, so Linux leaves ordinary threads on one of them",
+			cpu_list_text(cpus).s);
+		hint("Unless the program pins its threads, use sudo: it then runs as a real-time process.");
+	}
+}
+
+/* A process may move to CPUs that it does not have yet, as the isolated ones. */
+static int take_cpus(struct bench *bench)
+{
+	struct cpu_list *allowed = &bench->allowed;
+
+	allowed_cpus(allowed);
+	for (__u32 i = 0; i < bench->cpus->nr; i++) {
+		const __u32 *cpu = &bench->cpus->cpu[i];
+
+		if (cpu_list_has(allowed, *cpu))
+			continue;
+		if (move_to(cpu, 1))
+			return STATUS_NOT_READY;
+		if (allowed->nr < MGANG_MAX_CPUS)
+			allowed->cpu[allowed->nr++] = *cpu;
+	}
+	spread_on_isolated(bench->cpus);
+	return STATUS_OK;
+}
+
+int measure(char *const *command, const struct cpu_list *cpus, struct measurement *measurement)
 {
 	struct bench bench = { .command = command, .cpus = cpus, .input = -1 };
+	size_t nr_variables = 0;
+	int status = take_cpus(&bench);
 	struct stat input;
-	int status;
 
-	allowed_cpus(&bench.allowed);
-	for (__u32 i = 0; i < cpus->nr; i++)
-		if (!cpu_list_has(&bench.allowed, cpus->cpu[i]))
-			return fail(STATUS_NOT_READY,
-				    "CPU %u is not among those that this process may use, %s",
-				    cpus->cpu[i], cpu_list_text(&bench.allowed).s);
-
+	if (status)
+		return status;
 	if (!fstat(STDIN_FILENO, &input) && S_ISREG(input.st_mode))
 		bench.input = lseek(STDIN_FILENO, 0, SEEK_CUR);
-	if (loaded)
+	if (measurement->loaded)
 		bench.loaders = xcalloc(bench.allowed.nr, sizeof(*bench.loaders));
-	bench.own_threads = getenv("OMP_NUM_THREADS");
+	while (environ[nr_variables])
+		nr_variables++;
+	bench.environment = xcalloc(nr_variables + 1, sizeof(*environ));
+	memcpy(bench.environment, environ, nr_variables * sizeof(*environ));
 
 	block_signals(&bench);
-	status = run_rounds(&bench, runs, timings);
+	status = run_rounds(&bench, measurement);
 	if (bench.ended_by)
 		raise(bench.ended_by);
 	sigprocmask(SIG_SETMASK, &bench.mask_before, NULL);
 
-	for (__u32 i = 0; loaded && i < bench.allowed.nr; i++)
+	for (__u32 i = 0; bench.loaders && i < bench.allowed.nr; i++)
 		free(bench.loaders[i].memory);
 	free(bench.loaders);
+	free(bench.environment);
 	return status;
 }

@@ -3,7 +3,7 @@
 #ifndef MGANG_MEASURE_H
 #define MGANG_MEASURE_H
 
-#include "base/cpus.h"
+#include "probe.h"
 
 /* The run times on one number of CPUs. */
 struct timing {
@@ -12,18 +12,39 @@ struct timing {
 	__u32 runs;
 };
 
-void timing_add(struct timing *timing, __u64 ns);
+static inline void timing_add(struct timing *timing, __u64 ns)
+{
+	if (!timing->runs++ || ns < timing->best)
+		timing->best = ns;
+	if (ns > timing->worst)
+		timing->worst = ns;
+}
 
-/* The CPUs that this process may use. */
-void allowed_cpus(struct cpu_list *list);
+/**
+ * struct measurement - how to time a command, and what came of it
+ * @runs: on each number of CPUs
+ * @loaded: the other CPUs stream through memory meanwhile
+ * @width: time it as a rigid task, on this many CPUs only; or 0 to find out its kind
+ * @finding: out: that kind
+ * @timings: out: on 1, 2, ... CPUs, with no runs where it was not timed
+ * @nr_timings: out: their number, of which the last has runs
+ */
+struct measurement {
+	__u32 runs;
+	bool loaded;
+	__u32 width;
+	enum finding finding;
+	struct timing timings[MGANG_MAX_SPEEDUPS];
+	__u32 nr_timings;
+};
+
+/* The CPUs that this process may use and that suit one domain. */
+void cpus_to_measure(struct cpu_list *list);
 
 /*
- * Runs @command @runs times on the first CPU of @cpus, on the first two, and so on,
- * and adds to @timings, which has an entry for each. With @loaded, the other CPUs
- * stream through memory meanwhile. Complains, and returns the exit status, at the
- * first run that fails.
+ * Runs @command on the first CPU of @cpus, on the first two, and so on. Complains, and
+ * returns the exit status, at the first run that fails.
  */
-int measure(char *const *command, const struct cpu_list *cpus, __u32 runs, bool loaded,
-	    struct timing *timings);
+int measure(char *const *command, const struct cpu_list *cpus, struct measurement *measurement);
 
 #endif

@@ -1,47 +1,26 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /*
- * json-c keeps no positions, and lets a repeated key replace the first without a
- * word. So the text is scanned twice around it: before, to blank out comments and
- * to refuse what is too large to parse quickly; after, to find each key's line.
+ * Walks the brackets of a JSON file in place, and leaves escapes and odd numbers to
+ * json-c. Its tree would keep no lines and no repeated key, and would take forty
+ * times the memory of the text.
  */
 #include <ctype.h>
-#include <json-c/json_visit.h>
+#include <errno.h>
+#include <json-c/json.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/textfile.h"
 #include "base/tool.h"
 #include "jsonfile.h"
 
 #define MAX_DEPTH 16
-#define MAX_ENTRIES MGANG_MAX_TASKS
 #define EXCERPT_LENGTH 30
 #define NO_BREAK_SPACE "\u00a0"
-/* No folded key has a capital. */
-#define BRACE_KEY "Brace"
-
-struct scan {
-	const char *name;
-	char *at;
-	unsigned int line;
-	/* For each object in the order of the text, a map from its keys to their lines. */
-	struct json_object *maps;
-	size_t next_map;
-};
-
-#define scan_error(scan, format, ...) \
-	fail(STATUS_BAD_INPUT, "%s:%u: " format, (scan)->name, (scan)->line, ##__VA_ARGS__)
-
-struct text fold_key(const char *key)
-{
-	struct text text = safe_text(key + strspn(key, " \t"));
-	size_t length = strlen(text.s);
-
-	while (length && text.s[length - 1] == ' ')
-		text.s[--length] = '\0';
-	for (size_t i = 0; i < length; i++)
-		text.s[i] = text.s[i] == '_' ? '-' : tolower((unsigned char)text.s[i]);
-	return text;
-}
+#define SPACES " \t\n\v\f"
+#define DIGITS "0123456789"
+/* A longer integer may not fit in json-c's 64 bits. */
+#define MAX_PLAIN_DIGITS 18
 
 static bool is_quote(char c)
 {
@@ -49,7 +28,7 @@ static bool is_quote(char c)
 }
 
 /* What follows the string that opens at @at, or NULL if its line ends first. */
-static char *string_end(char *at)
+static const char *string_end(const char *at)
 {
 	for (char quote = *at++; *at && *at != '\n'; at++) {
 		if (*at == quote)
@@ -73,240 +52,358 @@ static long filler_length(const char *at)
 	return strncmp(at, NO_BREAK_SPACE, strlen(NO_BREAK_SPACE)) ? 0 : strlen(NO_BREAK_SPACE);
 }
 
-struct sizes {
-	size_t commas[MAX_DEPTH + 1];
-	unsigned int depth;
-	size_t objects;
-	size_t lists;
-};
-
-static int count_mark(struct scan *scan, struct sizes *sizes)
+static const char *skip_spaces(const char *at)
 {
-	char mark = *scan->at++;
-
-	if (mark == '{' || mark == '[') {
-		if (sizes->depth == MAX_DEPTH)
-			return scan_error(scan, "brackets are nested more than %d deep", MAX_DEPTH);
-		sizes->commas[++sizes->depth] = 0;
-	}
-	if ((mark == '}' || mark == ']') && sizes->depth)
-		sizes->depth--;
-	/* The set is an object too, and a task has four lists at most. */
-	if (mark == '{' && ++sizes->objects > MGANG_MAX_TASKS + 1)
-		return scan_error(scan, "tasks: there are more than the limit of %d",
-				  MGANG_MAX_TASKS);
-	if (mark == '[' && ++sizes->lists > 4 * MGANG_MAX_TASKS + 2)
-		return scan_error(scan, "there are more lists than %d tasks can have",
-				  MGANG_MAX_TASKS);
-	if (mark == ',' && ++sizes->commas[sizes->depth] > MAX_ENTRIES)
-		return scan_error(scan, "a list is longer than the limit of %d", MAX_ENTRIES);
-	scan->line += mark == '\n';
-	return STATUS_OK;
+	return at + strspn(at, SPACES);
 }
 
-static int prepare(struct scan scan)
+static unsigned int count_lines(const char *from, const char *to)
 {
-	struct sizes sizes = {};
+	unsigned int lines = 0;
 
-	while (*scan.at) {
-		long filler = filler_length(scan.at);
+	while (from < to)
+		lines += *from++ == '\n';
+	return lines;
+}
+
+static int error_at(const struct jsonfile *file, const char *where, const char *problem)
+{
+	return fail(STATUS_BAD_INPUT, "%s:%u: %s", file->name, 1 + count_lines(file->text, where),
+		    problem);
+}
+
+static int blank_comments(const struct jsonfile *file)
+{
+	for (char *at = file->text; *at;) {
+		long filler = filler_length(at);
 
 		if (filler < 0)
-			return scan_error(&scan, "this comment is never closed");
-		if (filler) {
-			for (; filler--; scan.at++) {
-				if (*scan.at == '\n')
-					scan.line++;
-				else
-					*scan.at = ' ';
-			}
-		} else if (is_quote(*scan.at)) {
-			scan.at = string_end(scan.at);
-			if (!scan.at)
-				return scan_error(&scan, "a quotation mark is never closed");
-		} else if (count_mark(&scan, &sizes)) {
-			return STATUS_BAD_INPUT;
-		}
+			return error_at(file, at, "this comment is never closed");
+		if (is_quote(*at) && !string_end(at))
+			return error_at(file, at, "a quotation mark is never closed");
+		if (!filler)
+			at += is_quote(*at) ? string_end(at) - at : 1;
+		for (; filler--; at++)
+			*at = *at == '\n' ? '\n' : ' ';
 	}
 	return STATUS_OK;
 }
 
-static void syntax_error(struct scan scan, char *where, const char *problem)
+static const char *scalar_end(const char *at)
 {
-	const char *start = scan.at;
+	return is_quote(*at) ? string_end(at) : at + strcspn(at, SPACES ",:[]{}\"'");
+}
+
+/* Nothing in it needs decoding. */
+static bool is_plain(const char *start, const char *end)
+{
+	size_t whole = strspn(start, DIGITS);
+
+	if (is_quote(*start))
+		return !memchr(start, '\\', end - start);
+	if (!whole || whole > MAX_PLAIN_DIGITS || (*start == '0' && whole > 1))
+		return false;
+	start += whole;
+	return start == end || (*start == '.' && start + 1 + strspn(start + 1, DIGITS) == end);
+}
+
+/* False if json-c does not take the text for one value. */
+static bool decode(const char *start, const char *end, struct json_object **value)
+{
+	struct json_tokener *tokener = must(json_tokener_new());
+	char *copy = must(strndup(start, end - start));
+	bool valid;
+
+	errno = 0;
+	*value = json_tokener_parse_ex(tokener, copy, end - start + 1);
+	/* json-c leaves out whatever it finds no room for. */
+	if (errno == ENOMEM)
+		must(NULL);
+	valid = json_tokener_get_error(tokener) == json_tokener_success &&
+		!copy[json_tokener_get_parse_end(tokener)];
+	json_tokener_free(tokener);
+	free(copy);
+	return valid;
+}
+
+/* NODE_ABSENT if it is no value. */
+static enum node_kind scalar_kind(const char *start, const char *end)
+{
+	enum node_kind kind = is_quote(*start) ? NODE_STRING : NODE_NUMBER;
+	struct json_object *value;
+
+	if (is_plain(start, end))
+		return kind;
+	if (!decode(start, end, &value))
+		kind = NODE_ABSENT;
+	else if (!value)
+		kind = NODE_NULL;
+	else if (json_object_is_type(value, json_type_boolean))
+		kind = NODE_BOOLEAN;
+	json_object_put(value);
+	return kind;
+}
+
+static int syntax_error(const struct jsonfile *file, const char *where, const char *problem)
+{
+	const char *start = where;
 	int length;
 
-	while (!*where && where > start && isspace((unsigned char)where[-1]))
-		*--where = '\0';
-	for (const char *at = start; at < where; at++)
-		scan.line += *at == '\n';
 	if (!*where) {
-		complain("%s:%u: the file ends before its last bracket is closed", scan.name,
-			 scan.line);
+		while (where > file->text && isspace((unsigned char)where[-1]))
+			where--;
+		return error_at(file, where, "the file ends before its last bracket is closed");
+	}
+
+	while (start > file->text && start[-1] != '\n' && where - start < EXCERPT_LENGTH)
+		start--;
+	start = skip_spaces(start);
+	length = where - start + strnlen(where, EXCERPT_LENGTH);
+	if (memchr(start, '\n', length))
+		length = strcspn(start, "\n");
+	complain("%s:%u: %s, in: %.*s", file->name, 1 + count_lines(file->text, where), problem,
+		 length, start);
+	if (memmem(start, length, "\u201c", 3) || memmem(start, length, "\u201d", 3))
+		hint("JSON needs straight quotation marks (\"), not curly ones.");
+	if (!text_is_utf8(file->text))
+		hint("The file is not UTF-8; save it as UTF-8.");
+	return STATUS_BAD_INPUT;
+}
+
+static const char *value_problem(const char *at)
+{
+	const char *after = skip_spaces(at + strspn(at, DIGITS));
+
+	if (after > at && *after == '-')
+		return "a range needs quotation marks, as in \"1-3\"";
+	if (after > at || *at == '.')
+		return "a value needs quotation marks, as in \"6ms\"";
+	return "a value is missing, or needs quotation marks";
+}
+
+/* What is wrong with @at, where a key should be. */
+static const char *key_problem(const char *at)
+{
+	if (isdigit((unsigned char)*at) && at[-1] == ',' && isdigit((unsigned char)at[-2]))
+		return "a comma splits a value; write a decimal point, or put a list in [ ]";
+	return "a key in quotation marks is expected";
+}
+
+/* Moves @at past a string, a number or a word. */
+static int check_scalar(const struct jsonfile *file, const char **at)
+{
+	const char *start = *at, *next;
+
+	*at = scalar_end(start);
+	next = skip_spaces(*at);
+	if (*at == start || scalar_kind(start, *at) == NODE_ABSENT)
+		return syntax_error(file, start,
+				    is_quote(*start) ? "a backslash must be written twice" :
+						       value_problem(start));
+	/* 6 ms, or 1 - 3 */
+	if (!is_quote(*start) && (isalpha((unsigned char)*next) || *next == '-'))
+		return syntax_error(file, start, value_problem(start));
+	return STATUS_OK;
+}
+
+/* Moves @at past a key and its colon. @has_value is false for a key that stands alone. */
+static int check_key(const struct jsonfile *file, const char **at, bool *has_value)
+{
+	if (!is_quote(**at))
+		return syntax_error(file, *at, key_problem(*at));
+	if (check_scalar(file, at))
+		return STATUS_BAD_INPUT;
+	*at = skip_spaces(*at);
+	*has_value = **at == ':';
+	if (!*has_value && **at != ',' && **at != '}')
+		return syntax_error(file, *at, "a colon is missing after a key");
+	*at = skip_spaces(*at + *has_value);
+	return STATUS_OK;
+}
+
+/* Each round takes one entry, or one closing bracket. */
+static int check_syntax(const struct jsonfile *file, const char *at)
+{
+	char closers[MAX_DEPTH + 1] = {};
+	unsigned int depth = 0;
+
+	do {
+		bool has_value = true;
+
+		if (depth && *at == closers[depth]) {
+			depth--;
+			at++;
+		} else if (closers[depth] == '}' && check_key(file, &at, &has_value)) {
+			return STATUS_BAD_INPUT;
+		} else if (*at == '{' || *at == '[') {
+			if (depth == MAX_DEPTH)
+				return error_at(file, at, "brackets are nested more than 16 deep");
+			closers[++depth] = *at == '{' ? '}' : ']';
+			at = skip_spaces(at + 1);
+			continue;
+		} else if (has_value && check_scalar(file, &at)) {
+			return STATUS_BAD_INPUT;
+		}
+
+		at = skip_spaces(at);
+		if (depth && *at == ',')
+			at = skip_spaces(at + 1);
+		else if (depth && *at != closers[depth])
+			return syntax_error(file, at, "a comma or a closing bracket is missing");
+	} while (depth);
+	return *at ? syntax_error(file, at, "there is text after the last closing bracket") :
+		     STATUS_OK;
+}
+
+/* From here on, the text is known to be well formed. */
+static void take_value(struct node *node, const char *at)
+{
+	unsigned int depth = 0;
+
+	node->start = at;
+	if (*at != '{' && *at != '[') {
+		node->end = scalar_end(at);
+		node->kind = node->end > at ? scalar_kind(at, node->end) : NODE_ABSENT;
 		return;
 	}
 
-	for (length = 0; where > start && where[-1] != '\n' && length < EXCERPT_LENGTH; length++)
-		where--;
-	length += strnlen(where + length, EXCERPT_LENGTH);
-	start = where + strspn(where, " \t");
-	length -= start - where;
-	if (memchr(start, '\n', length))
-		length = strcspn(start, "\n");
-	complain("%s:%u: %s, in: %.*s", scan.name, scan.line, problem, length, start);
-	if (memmem(start, length, "\u201c", 3) || memmem(start, length, "\u201d", 3))
-		hint("JSON needs straight quotation marks (\"), not curly ones.");
-	if (!text_is_utf8(scan.at))
-		hint("The file is not UTF-8; save it as UTF-8.");
+	node->kind = *at == '{' ? NODE_OBJECT : NODE_LIST;
+	do {
+		at += strcspn(at, "[]{}\"'");
+		depth += (*at == '{' || *at == '[') - (*at == '}' || *at == ']');
+		at = is_quote(*at) ? string_end(at) : at + 1;
+	} while (depth);
+	node->end = at;
 }
 
-static const char *syntax_problem(enum json_tokener_error error, const char *where)
+int jsonfile_parse(struct jsonfile *file, const char *name, const char *bytes, size_t size)
 {
-	switch (error) {
-	case json_tokener_error_parse_array:
-	case json_tokener_error_parse_object_value_sep:
-	case json_tokener_error_parse_number:
-		if (isalpha((unsigned char)*where) || (unsigned char)*where >= 0x80)
-			return "a value needs quotation marks, as in \"6ms\"";
-		return "a comma or a closing bracket is missing";
-	case json_tokener_error_parse_object_key_name:
-		return "a key in quotation marks is expected";
-	case json_tokener_error_parse_object_key_sep:
-		return "a colon is missing after a key";
-	case json_tokener_error_parse_string:
-		return "a backslash must be written twice";
-	default:
-		return "a value is missing, or needs quotation marks";
-	}
-}
+	const char *first;
 
-static struct json_object *parse(struct scan scan)
-{
-	struct json_tokener *tokener = must(json_tokener_new_ex(MAX_DEPTH + 2));
-	struct json_object *root = json_tokener_parse_ex(tokener, scan.at, strlen(scan.at));
-	enum json_tokener_error error = json_tokener_get_error(tokener);
-	char *end = scan.at + json_tokener_get_parse_end(tokener);
-
-	json_tokener_free(tokener);
-	if (error != json_tokener_success) {
-		syntax_error(scan, end, syntax_problem(error, end));
-		return NULL;
-	}
-	end += strspn(end, " \t\n");
-	if (*end) {
-		syntax_error(scan, end, "there is text after the last closing bracket");
-		json_object_put(root);
-		return NULL;
-	}
-	return root;
-}
-
-static void note_line(struct json_object *map, const char *key, unsigned int line)
-{
-	if (json_object_object_add(map, key, must(json_object_new_int(line))))
-		must(NULL);
-}
-
-/* Notes the key that ends at @end. */
-static int note_key(struct scan *scan, const char *end, struct json_object *map)
-{
-	char *quoted = must(strndup(scan->at, end - scan->at));
-	struct json_object *first, *string = must(json_tokener_parse(quoted));
-	const char *key = json_object_get_string(string);
-	struct text folded = fold_key(key);
-	int status = STATUS_OK;
-
-	if (strlen(key) != (size_t)json_object_get_string_len(string))
-		status = scan_error(scan, "the key %s holds a NUL", safe_text(quoted).s);
-	else if (json_object_object_get_ex(map, folded.s, &first))
-		status = scan_error(scan, "the key \"%s\" is given twice; the first is on line %d",
-				    safe_text(key).s, json_object_get_int(first));
-	else
-		note_line(map, folded.s, scan->line);
-	json_object_put(string);
-	free(quoted);
-	return status;
-}
-
-/* The text is known to be JSON by now. */
-static int map_keys(struct scan *scan)
-{
-	struct json_object *open[MAX_DEPTH + 1] = {};
-	unsigned int depth = 0;
-
-	while (*scan->at) {
-		char *end = is_quote(*scan->at) ? string_end(scan->at) : scan->at + 1;
-
-		if (is_quote(*scan->at) && end[strspn(end, " \t\n")] == ':' &&
-		    note_key(scan, end, open[depth]))
-			return STATUS_BAD_INPUT;
-		if (*scan->at == '{') {
-			open[++depth] = must(json_object_new_object());
-			note_line(open[depth], BRACE_KEY, scan->line);
-			if (json_object_array_add(scan->maps, open[depth]))
-				must(NULL);
-		}
-		depth -= depth && *scan->at == '}';
-		scan->line += *scan->at == '\n';
-		scan->at = end;
-	}
+	*file = (struct jsonfile){ .name = name, .text = decode_text(name, bytes, size) };
+	if (!file->text || blank_comments(file))
+		return STATUS_BAD_INPUT;
+	first = skip_spaces(file->text);
+	if (!*first)
+		return fail(STATUS_BAD_INPUT, "%s: the file is empty", name);
+	if (*first != '{')
+		return syntax_error(file, first, "the file must start with {");
+	if (check_syntax(file, first))
+		return STATUS_BAD_INPUT;
+	take_value(&file->root, first);
+	file->root.line = 1 + count_lines(file->text, first);
 	return STATUS_OK;
 }
 
-static void drop_map(struct json_object *object, void *map)
+int jsonfile_read(struct jsonfile *file, const char *path)
 {
-	json_object_put(map);
+	size_t size;
+	char *bytes = read_bytes(path, &size);
+	int status = STATUS_BAD_INPUT;
+
+	*file = (struct jsonfile){};
+	if (bytes)
+		status = jsonfile_parse(file, file_name(path), bytes, size);
+	free(bytes);
+	return status;
 }
 
-/* With no key repeated, json-c visits the objects in the order of the text. */
-static int attach_map(struct json_object *value, int flags, struct json_object *parent,
-		      const char *key, size_t *index, void *context)
+void jsonfile_close(struct jsonfile *file)
 {
-	struct scan *scan = context;
-
-	if (json_object_is_type(value, json_type_object) && !(flags & JSON_C_VISIT_SECOND)) {
-		struct json_object *map = json_object_array_get_idx(scan->maps, scan->next_map++);
-
-		json_object_set_userdata(value, json_object_get(map), drop_map);
-	}
-	return JSON_C_VISIT_RETURN_CONTINUE;
+	free(file->text);
+	file->text = NULL;
 }
 
-struct json_object *jsonfile_parse(const char *name, char *text)
+bool node_next(const struct node *parent, struct node *child)
 {
-	struct scan scan = { .name = name, .at = text, .line = 1 };
-	struct json_object *root;
-	char *first;
+	const struct node *last = child->line ? child : parent;
+	const char *at;
 
-	if (prepare(scan))
-		return NULL;
-	first = text + strspn(text, " \t\n");
-	if (!*first) {
-		complain("%s: the file is empty", name);
-		return NULL;
-	}
-	if (*first != '{') {
-		syntax_error(scan, first, "a task set starts with {");
-		return NULL;
-	}
-	root = parse(scan);
-	if (!root)
-		return NULL;
+	if (parent->kind != NODE_LIST && parent->kind != NODE_OBJECT)
+		return false;
+	at = skip_spaces(child->line ? child->end : parent->start + 1);
+	at = skip_spaces(at + (*at == ','));
+	if (at + 1 == parent->end)
+		return false;
 
-	scan.maps = must(json_object_new_array());
-	if (map_keys(&scan)) {
-		json_object_put(root);
-		root = NULL;
-	} else {
-		json_c_visit(root, 0, attach_map, &scan);
+	child->line = last->line + count_lines(last->key ? last->key : last->start, at);
+	if (parent->kind == NODE_OBJECT) {
+		child->key = at;
+		at = skip_spaces(string_end(at));
+		at = skip_spaces(at + (*at == ':'));
 	}
-	json_object_put(scan.maps);
-	return root;
+	take_value(child, at);
+	return true;
 }
 
-unsigned int jsonfile_line(struct json_object *object, const char *key)
+size_t node_length(const struct node *parent)
 {
-	struct json_object *map = json_object_get_userdata(object);
+	size_t length = 0;
 
-	return json_object_get_int(json_object_object_get(map, key ? fold_key(key).s : BRACE_KEY));
+	node_for_each(child, parent)
+		length++;
+	return length;
+}
+
+struct node node_find(const struct node *object, const char *key)
+{
+	node_for_each(child, object)
+		if (child.key && !strcmp(node_key(&child).s, key))
+			return child;
+	return (struct node){};
+}
+
+static char *scalar_string(const char *start, const char *end)
+{
+	size_t quotes = is_quote(*start);
+	struct json_object *value;
+	char *string;
+
+	if (is_plain(start, end))
+		return must(strndup(start + quotes, end - start - 2 * quotes));
+	decode(start, end, &value);
+	string = xstrdup(must((void *)json_object_get_string(value)));
+	if (quotes && strlen(string) != (size_t)json_object_get_string_len(value)) {
+		free(string);
+		string = NULL;
+	}
+	json_object_put(value);
+	return string;
+}
+
+char *node_string(const struct node *node)
+{
+	if (node->kind != NODE_STRING && node->kind != NODE_NUMBER)
+		return NULL;
+	return scalar_string(node->start, node->end);
+}
+
+char *node_key_string(const struct node *node)
+{
+	return scalar_string(node->key, string_end(node->key));
+}
+
+struct text node_key(const struct node *node)
+{
+	char *key = node_key_string(node);
+	struct text text = safe_text(key ? key + strspn(key, " \t") : "\\0");
+	size_t length = strlen(text.s);
+
+	while (length && text.s[length - 1] == ' ')
+		text.s[--length] = '\0';
+	for (size_t i = 0; i < length; i++)
+		text.s[i] = text.s[i] == '_' ? '-' : tolower((unsigned char)text.s[i]);
+	free(key);
+	return text;
+}
+
+struct text node_text(const struct node *node)
+{
+	struct text text;
+	size_t length = node->end - node->start;
+	char *copy = must(strndup(node->start, length < sizeof(text.s) ? length : sizeof(text.s)));
+
+	text = safe_text(copy);
+	free(copy);
+	return text;
 }

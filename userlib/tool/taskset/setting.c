@@ -1,14 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-/* Checks the value of each key, and then the keys against each other. */
+/* Checks and stores the value of each key. */
 #include <limits.h>
-#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/units.h"
-#include "curve.h"
-#include "jsonfile.h"
 #include "setting.h"
+#include "speedups.h"
 
 #define MAX_POLICIES 32
 #define THREAD_NAME_LENGTH 15
@@ -23,43 +21,6 @@ static const char *const job_kinds[] = {
 const char *jobs_name(__u32 jobs)
 {
 	return jobs < ARRAY_SIZE(job_kinds) ? job_kinds[jobs] : NULL;
-}
-
-struct origin origin_of(const struct origin *at, const char *key)
-{
-	struct origin other = *at;
-
-	other.key = key;
-	if (at->object && jsonfile_line(at->object, key))
-		other.line = jsonfile_line(at->object, key);
-	return other;
-}
-
-void complain_at(const struct origin *at, const char *format, ...)
-{
-	char *task = at->task ? xasprintf("task \"%s\": ", at->task) : xstrdup("");
-	const char *key = at->key ? at->key : "", *colon = at->key ? ": " : "";
-	va_list args;
-	char *what;
-
-	va_start(args, format);
-	what = xvasprintf(format, args);
-	va_end(args);
-
-	if (at->path)
-		complain("%s:%u: %s%s%s%s", at->path, at->line, task, key, colon, what);
-	else
-		complain("%s%s%s%s", at->key ? "--" : "", key, colon, what);
-	free(what);
-	free(task);
-}
-
-#define bad_value(at, value, format, ...) \
-	bad_input(at, "\"%s\" " format, safe_text(value).s, ##__VA_ARGS__)
-
-static int unless_problem(const struct origin *at, const char *value, const char *problem)
-{
-	return problem ? bad_value(at, value, "%s", problem) : STATUS_OK;
 }
 
 static int read_time(const struct origin *at, const char *value,
@@ -201,6 +162,8 @@ static int read_id(const struct origin *at, const char *value, const char *kind,
 
 static int add_thread_id(struct task_spec *task, const struct origin *at, const char *value)
 {
+	if (task->nr_thread_ids == MGANG_MAX_THREADS)
+		return bad_input(at, "there are more than the limit of %d", MGANG_MAX_THREADS);
 	task->thread_ids = xreallocarray(task->thread_ids, task->nr_thread_ids + 1, sizeof(pid_t));
 	return read_id(at, value, "thread", &task->thread_ids[task->nr_thread_ids++]);
 }
@@ -216,72 +179,21 @@ static int add_thread_name(struct task_spec *task, const struct origin *at, cons
 				 THREAD_NAME_LENGTH);
 	while (task->thread_names && task->thread_names[count])
 		count++;
+	if (count == MAX_THREAD_NAMES)
+		return bad_input(at, "there are more patterns than the limit of %d",
+				 MAX_THREAD_NAMES);
 	task->thread_names = xreallocarray(task->thread_names, count + 2, sizeof(char *));
 	task->thread_names[count] = xstrdup(value);
 	task->thread_names[count + 1] = NULL;
 	return STATUS_OK;
 }
 
-static int bad_curve(const struct task_spec *task, const struct origin *at,
-		     const struct mgang_refusal *why)
-{
-	__u32 cpus = why->step, *fitted = xcalloc(task->nr_speedups, sizeof(*fitted));
-	__u32 here = task->speedup[cpus - 1];
-	__u32 before = cpus > 1 ? task->speedup[cpus - 2] : 0;
-	__u32 earlier = cpus > 2 ? task->speedup[cpus - 3] : 0;
-	__u32 length = fit_curve(task->speedup, task->nr_speedups, fitted);
-
-	if (why->reason == MGANG_REASON_CURVE_FLAT)
-		complain_at(at, "the step to %u CPU%s, from %s to %s, does not rise", cpus,
-			    plural(cpus), millionths_text(before).s, millionths_text(here).s);
-	else
-		complain_at(at,
-			    "the step to %u CPUs, from %s to %s, is larger than the %s before it",
-			    cpus, millionths_text(before).s, millionths_text(here).s,
-			    millionths_text(before - earlier).s);
-	if (length) {
-		char *lower = curve_string(fitted, length);
-
-		hint("Each CPU must add something, and no more than the one before it.");
-		hint("This lower curve passes: %s", lower);
-		free(lower);
-	}
-	free(fitted);
-	return STATUS_BAD_INPUT;
-}
-
-int set_curve(struct task_spec *task, const struct origin *at, const char *const *values,
-	      size_t nr_values)
-{
-	if (!nr_values)
-		return bad_input(at, "the list is empty; a sequential task has [1]");
-	if (nr_values > MGANG_MAX_SPEEDUPS)
-		return bad_input(at, "%zu values are more than the limit of %d", nr_values,
-				 MGANG_MAX_SPEEDUPS);
-
-	task->speedup = xreallocarray(task->speedup, nr_values, sizeof(*task->speedup));
-	task->nr_speedups = nr_values;
-	for (size_t i = 0; i < nr_values; i++)
-		if (unless_problem(at, values[i], parse_speedup(values[i], &task->speedup[i])))
-			return STATUS_BAD_INPUT;
-	task->speedup_given = true;
-	return STATUS_OK;
-}
-
-/* "1,1.5", or "[1, 1.5]" as messages and profiles print it */
 static int read_curve(struct task_spec *task, const struct origin *at, const char *value)
 {
-	bool bracketed = value[0] == '[' && value[strlen(value) - 1] == ']';
-	char *copy = must(strndup(value + bracketed, strlen(value) - 2 * bracketed)), *rest = copy;
-	const char **values = xcalloc(strlen(copy) + 1, sizeof(*values));
-	size_t nr_values = 0;
-	int status;
+	struct series series = {};
+	int status = series_split(&series, at, value) ?: set_speedups(task, at, &series);
 
-	while (rest)
-		values[nr_values++] = strsep(&rest, ",");
-	status = set_curve(task, at, values, nr_values);
-	free(values);
-	free(copy);
+	series_free(&series);
 	return status;
 }
 
@@ -321,126 +233,4 @@ int set_task_key(struct task_spec *task, const struct origin *at, const char *va
 		return check_word(at, value);
 	}
 	return bad_input(at, "there is no such setting");
-}
-
-static int lacks_key(const struct origin *at, const char *key, const char *example)
-{
-	if (at->path)
-		return bad_input(at, "the key \"%s\" is missing; write, say, \"%s\": \"%s\"", key,
-				 key, example);
-	return bad_input(at, "--%s is missing; write, say, --%s %s", key, key, example);
-}
-
-#define bad_key(at, name, ...)                             \
-	({                                                 \
-		struct origin there = origin_of(at, name); \
-		bad_input(&there, __VA_ARGS__);            \
-	})
-
-static int finish_curve(struct task_spec *task, const struct origin *whole)
-{
-	struct origin at = origin_of(whole, "speedup");
-	struct mgang_refusal why;
-
-	if (!task->nr_speedups) {
-		task->speedup = xcalloc(1, sizeof(*task->speedup));
-		task->speedup[task->nr_speedups++] = MGANG_UNIT;
-	}
-	if (!task->width && mgang_plan_check_curve(task->speedup, task->nr_speedups, &why))
-		return bad_curve(task, &at, &why);
-	if (!task->width || !task->speedup_given)
-		return STATUS_OK;
-	if (task->nr_speedups < task->width)
-		return bad_input(&at, "it ends at %u CPU%s, and the width is %u", task->nr_speedups,
-				 plural(task->nr_speedups), task->width);
-	if (!task->speedup[task->width - 1] || rigid_time(task) > MGANG_MAX_WCET_NS)
-		return bad_input(&at, "at %s on %u CPU%s, a job never ends",
-				 millionths_text(task->speedup[task->width - 1]).s, task->width,
-				 plural(task->width));
-	return STATUS_OK;
-}
-
-static int check_members(const struct task_spec *task, const struct origin *at)
-{
-	if (task->nr_thread_ids && !task->pid)
-		return bad_key(at, "thread-id", "it needs %s, the process that has the thread",
-			       at->path ? "\"pid\"" : "--pid");
-	if (task->thread_names && task_is_synthetic(task))
-		return bad_key(at, "thread-name", "it needs a command, a pid or \"process-of\"");
-	if (*task->process_of && !task->thread_names)
-		return bad_key(at, "process-of", "it needs \"thread-name\", to say which threads");
-	return STATUS_OK;
-}
-
-/* A command line has its own words for these faults. */
-static int check_program(const struct task_spec *task, const struct origin *at)
-{
-	if (!!task->command + !!task->pid + !!*task->process_of > 1)
-		return bad_input(at, "give only one of \"command\", \"pid\" and \"process-of\"");
-	if (task->user && !task->command)
-		return bad_input(at, "user: \"%s\" has no command to run", safe_text(task->user).s);
-	if (task->jobs_given && task->jobs == MGANG_JOBS_NONE && task_is_synthetic(task))
-		return bad_input(at, "jobs: \"none\" needs a command; a synthetic load marks jobs");
-	if (task->jobs != MGANG_JOBS_NONE && !task->command && !task_is_synthetic(task))
-		return bad_key(at, "jobs",
-			       "only a task's own command is handed the means to mark them");
-	return STATUS_OK;
-}
-
-int finish_task(struct task_spec *task, const struct origin *at)
-{
-	if (!*task->name)
-		return lacks_key(at, "name", "camera");
-	if (!task->wcet)
-		return lacks_key(at, "wcet", "6ms");
-	if (!task->period)
-		return lacks_key(at, "period", "20ms");
-	if (task->deadline > task->period)
-		return bad_key(at, "deadline", "%s is longer than the period of %s",
-			       duration_text(task->deadline).s, duration_text(task->period).s);
-	if (check_members(task, at) || (at->path && check_program(task, at)))
-		return STATUS_BAD_INPUT;
-
-	if (!task->jobs_given && at->path)
-		task->jobs = task_is_synthetic(task) ? MGANG_JOBS_PERIODIC : MGANG_JOBS_NONE;
-	return finish_curve(task, at);
-}
-
-static int check_room(const struct taskset *set, const struct origin *whole)
-{
-	struct mgang_plan_frame domain = {
-		.policy = set->policy,
-		.nr_cpus = set->cpus.nr,
-		.quantum = set->quantum ? set->quantum : MGANG_MAX_QUANTUM_NS,
-		.overhead = set->overhead,
-	};
-	struct origin at;
-	struct mgang_refusal why;
-	bool overhead_given = set->given & MGANG_DOMAIN_OVERHEAD;
-
-	/* Options may describe a domain that exists, which has an overhead of its own. */
-	if (!set->path && !overhead_given)
-		domain.overhead = 0;
-	mgang_plan_set_reserve(&domain, &set->reserve);
-	if (!mgang_plan_check_frame(&domain, &why))
-		return STATUS_OK;
-
-	if (set->reserve.given && (why.reason == MGANG_REASON_RESERVE || !overhead_given)) {
-		at = origin_of(whole, "reserve");
-		return bad_input(&at, "%s leaves no room for a task in a quantum of %s",
-				 set->reserve.ppm ? percent_text(set->reserve.ppm).s :
-						    duration_text(set->reserve.ns).s,
-				 duration_text(domain.quantum).s);
-	}
-	at = origin_of(whole, overhead_given ? "overhead" : "quantum");
-	complain_at(&at, "an overhead of %s (%s) and the reserve leave no room in a quantum of %s",
-		    duration_text(domain.overhead).s, overhead_origin(set).s,
-		    duration_text(domain.quantum).s);
-	hint("Lengthen the quantum, or state a smaller overhead; \"mgang doctor\" measures it.");
-	return STATUS_BAD_INPUT;
-}
-
-int finish_domain(struct taskset *set, const struct origin *whole)
-{
-	return taskset_use_saved_overhead(set) ?: check_room(set, whole);
 }

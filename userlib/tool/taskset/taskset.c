@@ -25,7 +25,7 @@ static void free_words(char **words)
 void taskset_free(struct taskset *set)
 {
 	for (__u32 i = 0; i < set->nr_tasks; i++) {
-		free_words(set->tasks[i].command);
+		free(set->tasks[i].command);
 		free_words(set->tasks[i].thread_names);
 		free(set->tasks[i].thread_ids);
 		free(set->tasks[i].speedup);
@@ -55,35 +55,47 @@ int task_option(struct task_spec *task, const char *key, const char *value)
 	return set_task_key(task, &(struct origin){ .key = key }, value);
 }
 
-void task_name_after(struct task_spec *task, const char *program)
+void clean_name(char *name, size_t size, const char *text)
 {
-	const char *at = *basename(program) ? basename(program) : "task";
 	size_t used = 0;
 
-	while (*at) {
+	text += strspn(text, " ");
+	for (const char *at = *text ? text : "task"; *at;) {
 		unsigned int character;
 		size_t length = utf8_decode(at, &character);
 		bool clean = length && !is_control(character);
 
-		if (used + (clean ? length : 1) >= sizeof(task->name))
+		if (used + (clean ? length : 1) >= size)
 			break;
-		memcpy(task->name + used, clean ? at : "_", clean ? length : 1);
+		memcpy(name + used, clean ? at : "_", clean ? length : 1);
 		used += clean ? length : 1;
 		at += length ? length : 1;
 	}
-	task->name[used] = '\0';
+	while (used && name[used - 1] == ' ')
+		used--;
+	name[used] = '\0';
 }
 
+void task_name_after(struct task_spec *task, const char *program)
+{
+	clean_name(task->name, sizeof(task->name), basename(program));
+}
+
+/* In one allocation, since a file may hold millions of short words. */
 void task_copy_command(struct task_spec *task, const char *const *argv)
 {
-	size_t count = 0;
+	size_t count = 0, size = 0;
+	char *end;
 
 	while (argv[count])
-		count++;
-	free_words(task->command);
-	task->command = xcalloc(count + 1, sizeof(*task->command));
-	for (size_t i = 0; i < count; i++)
-		task->command[i] = xstrdup(argv[i]);
+		size += strlen(argv[count++]) + 1;
+	free(task->command);
+	task->command = xcalloc((count + 1) * sizeof(char *) + size, 1);
+	end = (char *)(task->command + count + 1);
+	for (size_t i = 0; i < count; i++) {
+		task->command[i] = end;
+		end = stpcpy(end, argv[i]) + 1;
+	}
 }
 
 void task_set_command(struct task_spec *task, char *const *argv)
@@ -95,12 +107,14 @@ void task_set_command(struct task_spec *task, char *const *argv)
 
 int taskset_finish(struct taskset *set)
 {
-	for (__u32 i = 0; i < set->nr_tasks; i++)
-		if (finish_task(&set->tasks[i], &(struct origin){}))
-			return STATUS_BAD_INPUT;
+	int status;
+
 	if (!(set->given & MGANG_DOMAIN_CPUS))
 		suitable_cpus(&set->cpus, 1);
-	return finish_domain(set, &(struct origin){ .path = set->path });
+	status = finish_domain(set, &(struct origin){});
+	for (__u32 i = 0; !status && i < set->nr_tasks; i++)
+		status = finish_task(set, &set->tasks[i], &(struct origin){});
+	return status;
 }
 
 int taskset_use_saved_overhead(struct taskset *set)

@@ -19,6 +19,7 @@
  *	at least @width values if it was given.
  * @nr_speedups: its length, at least 1 once the task is finished
  * @speedup_given: @speedup was named
+ * @speedup_unfitted: it was given by number of CPUs, and the task is not yet finished
  * @threads: members that may hold real-time priority at once, or 0 for the default
  * @jobs: &enum mgang_jobs. Unless given, a program marks none and a synthetic load
  *	is periodic.
@@ -42,6 +43,7 @@ struct task_spec {
 	__u32 *speedup;
 	__u32 nr_speedups;
 	bool speedup_given;
+	bool speedup_unfitted;
 	__u32 threads;
 	__u32 jobs;
 	bool jobs_given;
@@ -114,7 +116,9 @@ int taskset_option(struct taskset *set, const char *key, const char *value);
 int task_option(struct task_spec *task, const char *key, const char *value);
 /* Copies @argv, and names a task that has no name yet after its program. */
 void task_set_command(struct task_spec *task, char *const *argv);
-/* Names the task after the last part of a path, cut and cleaned as need be. */
+/* Makes a valid name of any @text, cut to fit in @size bytes. */
+void clean_name(char *name, size_t size, const char *text);
+/* Names the task after the last part of a path. */
 void task_name_after(struct task_spec *task, const char *program);
 int taskset_finish(struct taskset *set);
 
