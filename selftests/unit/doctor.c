@@ -205,6 +205,23 @@ TEST_F(fake, a_kernel_that_cannot_switch_is_not_told_to)
 	}
 }
 
+TEST_F(fake, stack_randomization)
+{
+	PUT("/proc/version", "Linux version 6.1.0 #1 SMP PREEMPT_RT Debian\n");
+	PUT("/boot/config-6.1.0", "#\nCONFIG_RANDOMIZE_KSTACK_OFFSET_DEFAULT=y\n");
+	PUT("/proc/sys/kernel/arch", "x86_64\n");
+	FINDS(system_calls, OK, "no lock");
+	PUT("/proc/sys/kernel/arch", "aarch64\n");
+	FINDS(system_calls, WARNING, "randomize_kstack_offset=off");
+	PUT("/proc/cmdline", "ro randomize_kstack_offset=off\n");
+	FINDS(system_calls, OK, "no lock");
+	PUT("/proc/cmdline", "randomize_kstack_offset=off randomize_kstack_offset=on\n");
+	PUT("/proc/sys/kernel/osrelease", "6.12.9-rt-arm64\n");
+	FINDS(system_calls, WARNING, "every system call");
+	PUT("/proc/sys/kernel/osrelease", "7.3.4-rt-arm64\n");
+	FINDS(system_calls, OK, "no lock");
+}
+
 TEST_F(fake, throttling)
 {
 	FINDS(rt_throttling, OK, "takes nothing");

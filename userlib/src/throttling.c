@@ -15,7 +15,7 @@
 #define RT_SYSCTL "/proc/sys/kernel/sched_rt_"
 #define FAIR_SERVER "/sys/kernel/debug/sched/fair_server"
 #define EXT_SERVER "/sys/kernel/debug/sched/ext_server"
-#define SCHED_EXT "/sys/kernel/sched_ext"
+#define BPF_SCHEDULER "/sys/kernel/sched_ext"
 
 /* What a limit that cannot be read is taken to be: the most that either ships with. */
 #define STOCK_PPM 50000
@@ -106,10 +106,10 @@ static uint32_t with_ext_server(uint32_t cpu, uint32_t fair_ppm)
 	long long all;
 	uint32_t ppm;
 
-	if (!read_text(SCHED_EXT "/state", state, sizeof(state)) ||
+	if (!read_text(BPF_SCHEDULER "/state", state, sizeof(state)) ||
 	    strcmp(state, "enabled\n") != 0 || !read_server(EXT_SERVER, cpu, &ppm))
 		return fair_ppm;
-	if (mgang_read_number(SCHED_EXT "/switch_all", &all) && all)
+	if (mgang_read_number(BPF_SCHEDULER "/switch_all", &all) && all)
 		return ppm;
 	return ppm + fair_ppm < MGANG_UNIT ? ppm + fair_ppm : MGANG_UNIT;
 }

@@ -40,6 +40,7 @@ static const struct {
 	{ "secure-boot", check_secure_boot },
 	{ "timers", check_timers },
 	{ "preemption", check_preemption },
+	{ "system-calls", check_system_calls },
 	{ "rt-throttling", check_rt_throttling },
 	{ "fair-server", check_fair_server },
 	{ "rt-groups", check_rt_groups },

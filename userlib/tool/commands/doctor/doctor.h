@@ -67,6 +67,7 @@ struct finding check_permissions(const struct machine *machine);
 struct finding check_secure_boot(const struct machine *machine);
 struct finding check_timers(const struct machine *machine);
 struct finding check_preemption(const struct machine *machine);
+struct finding check_system_calls(const struct machine *machine);
 struct finding check_rt_throttling(const struct machine *machine);
 struct finding check_fair_server(const struct machine *machine);
 struct finding check_rt_threads(const struct machine *machine);

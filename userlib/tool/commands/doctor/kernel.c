@@ -9,6 +9,7 @@
 #include "verdict/advice.h"
 
 #define SECURE_BOOT "/sys/firmware/efi/efivars/SecureBoot-8be4df61-93ca-11d2-aa0d-00e098032b8c"
+#define KSTACK_OPTION "randomize_kstack_offset="
 #define PREEMPT_MODE "/sys/kernel/debug/sched/preempt"
 
 static bool is_loaded(const struct machine *machine)
@@ -145,6 +146,38 @@ struct finding check_preemption(const struct machine *machine)
 				   machine_configured(machine, "PREEMPT_LAZY"));
 	return found(LEVEL_UNKNOWN, "Load the module, and ask again.",
 		     "the preemption model is chosen at boot, and cannot be read");
+}
+
+static bool randomizes_stacks(const struct machine *machine)
+{
+	char *line = machine_read(machine, "/proc/cmdline");
+	const char *value = NULL;
+	bool on;
+
+	for (const char *at = line; (at = strstr(at, KSTACK_OPTION)); at = value)
+		value = at + strlen(KSTACK_OPTION);
+	if (value)
+		on = !strncasecmp(value, "on", 2) || (*value && strchr("yYtT1", *value));
+	else
+		on = machine_configured(machine, "RANDOMIZE_KSTACK_OFFSET_DEFAULT");
+	free(line);
+	return on;
+}
+
+/* There each system call draws a random number under a per-CPU lock that sleeps. */
+struct finding check_system_calls(const struct machine *machine)
+{
+	char *release = machine_read(machine, "/proc/sys/kernel/osrelease");
+	bool locks = machine_has(machine, "aarch64", "/proc/sys/kernel/arch") &&
+		     machine_has(machine, "PREEMPT_RT", "/proc/version") &&
+		     strverscmp(release, "7.3") < 0 && randomizes_stacks(machine);
+
+	free(release);
+	if (!locks)
+		return found(LEVEL_OK, NULL, "system calls share no lock that sleeps");
+	return found(
+		LEVEL_WARNING, "Boot with " KSTACK_OPTION "off, which gives up that hardening.",
+		"stack randomization takes a lock in every system call, on which a task's threads queue and leave CPUs idle");
 }
 
 static struct finding judge_limit(const struct machine *machine, const char *limit, __u32 ppm,

@@ -135,8 +135,8 @@ static void print_domain(const struct run *run)
 	if (shortest < longest)
 		printf("quanta from %s to %s", duration_text(shortest).s, duration_text(longest).s);
 	else
-		printf("quantum %s, reserve %s", duration_text(longest).s,
-		       duration_text(run->tasks[0].status.reserve_ns).s);
+		printf("quantum %s, reserve %s", duration_text(longest ?: domain->quantum_ns).s,
+		       duration_text(longest ? run->tasks[0].status.reserve_ns : domain->reserve_ns).s);
 	printf(", overhead %s (%s).\n\n", duration_text(domain->overhead_ns).s, origin(run).s);
 }
 
@@ -185,8 +185,8 @@ static bool remark(const struct run *run, const struct run_task *task)
 		warning("the run was too short for task \"%s\" to complete a job", name);
 	if (task->exit_status || task->status.end == MGANG_END_WATCHDOG)
 		return true;
-	/* A service that was asked to stop has not failed, whatever it missed on the way. */
-	return counters->misses && !(run->service && run->signal);
+	/* A service that ends in good order must not be restarted for a miss long past. */
+	return counters->misses && !run->service;
 }
 
 int run_report(const struct run *run)
