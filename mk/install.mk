@@ -9,8 +9,9 @@ LIBDIR ?= $(PREFIX)/lib
 INCLUDEDIR ?= $(PREFIX)/include
 DATADIR ?= $(PREFIX)/share
 MANDIR ?= $(DATADIR)/man
-# udev and DKMS look only in their own places, whatever the prefix.
+# udev and DKMS look only in their own places, whatever the prefix; systemd also in /usr/local.
 UDEVDIR ?= $(if $(filter /usr,$(PREFIX)),/lib,/etc)/udev/rules.d
+UNITDIR ?= $(if $(filter /usr,$(PREFIX)),,$(PREFIX))/lib/systemd/system
 DKMSDIR ?= /usr/src/mgang-$(VERSION)
 
 KERNEL_RELEASE = $(shell cut -d '"' -f 2 $(KDIR)/include/generated/utsrelease.h 2>/dev/null \
@@ -23,7 +24,7 @@ man_file = $(MANDIR)/man$(subst .,,$(suffix $(1)))/$(notdir $(1))
 
 INSTALLED = $(BINDIR)/mgang $(INCLUDEDIR)/mgang.h $(INCLUDEDIR)/linux/mgang.h \
 	$(addprefix $(LIBDIR)/,libmgang.a libmgang.so $(SONAME) $(SHARED_FILE) pkgconfig/mgang.pc) \
-	$(DATADIR)/bash-completion/completions/mgang \
+	$(DATADIR)/bash-completion/completions/mgang $(UNITDIR)/mgang@.service \
 	$(addprefix $(DATADIR)/doc/mgang/examples/,$(notdir $(SAMPLES))) \
 	$(foreach page,$(MAN_PAGES),$(call man_file,$(page)))
 
@@ -57,6 +58,7 @@ install-userlib: userlib
 	$(Q)ln -sf $(SHARED_FILE) "$(DESTDIR)$(LIBDIR)/$(SONAME)"
 	$(Q)ln -sf $(SONAME) "$(DESTDIR)$(LIBDIR)/libmgang.so"
 	$(call put_filled,packaging/mgang.pc.in,$(LIBDIR)/pkgconfig/mgang.pc)
+	$(call put_filled,packaging/mgang@.service.in,$(UNITDIR)/mgang@.service)
 	$(call put,644,packaging/mgang.bash,$(DATADIR)/bash-completion/completions/mgang)
 	$(foreach file,$(SAMPLES),\
 		$(call put,644,$(file),$(DATADIR)/doc/mgang/examples/$(notdir $(file))))

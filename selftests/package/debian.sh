@@ -21,7 +21,8 @@ for package in mgang mgang-dkms mgang-lttng-dkms libmgang1 libmgang-dev libmgang
 done
 version=$(dpkg-deb -f "$TMPDIR"/build/deb/mgang-dkms_*.deb Version)
 like "the udev rule is there" "$(cat "$root"/lib/udev/rules.d/*)" 'KERNEL=="mgang".*"0666"'
-check_installation "$root" /usr "/usr/lib/$(dpkg-architecture -q DEB_HOST_MULTIARCH)"
+check_installation "$root" /usr "/usr/lib/$(dpkg-architecture -q DEB_HOST_MULTIARCH)" \
+	/lib/systemd/system
 
 kernel=$("$top/selftests/vm/kernel" 6.12)
 once "$cache/dkms" unpack "$cache/dkms" dkms

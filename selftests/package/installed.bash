@@ -35,7 +35,7 @@ completes() {
 	echo "${COMPREPLY[*]}"
 }
 
-# check_installation ROOT PREFIX LIBDIR: leaves the checkout, and tries what lies under ROOT.
+# check_installation ROOT PREFIX LIBDIR UNITDIR: leaves the checkout, and tries what lies under ROOT.
 check_installation() {
 	local prefix=$1$2
 	local -x PKG_CONFIG_SYSROOT_DIR=$1 PKG_CONFIG_LIBDIR=$1$3/pkgconfig LD_LIBRARY_PATH=$1$3
@@ -45,6 +45,10 @@ check_installation() {
 	is "the installed tool checks the paper's example" \
 		"$(mgang check --json "$prefix/share/doc/mgang/examples/paper.json" |
 			jq -c '[.feasible, .admitted, .load]')" '[true,true,2.75]'
+	check "and admits the robot" mgang check "$prefix/share/doc/mgang/examples/robot.json"
+	check "and the gangs" mgang check "$prefix/share/doc/mgang/examples/gangs.json"
+	like "systemd's unit starts the installed tool" \
+		"$(cat "$1$4"/mgang@.service)" "^ExecStart=$2/bin/mgang run "
 	like "the tool and pkg-config agree on the version" "$(mgang --version)" \
 		"^mgang $(pkg-config --modversion mgang) "
 	check "a C program links through pkg-config" builds_and_runs cc -std=c99 -x c
@@ -56,10 +60,13 @@ check_installation() {
 		-o skeleton $(pkg-config --cflags --libs mgang)
 	like "man finds the tool" "$(man -M "$prefix/share/man" mgang)" SYNOPSIS
 	local name missing=
+	for name in $(mgang --help | sed -nE '/^  help /d;s/^  ([a-z]+)  .*/\1/p' | grep . || echo none); do
+		man -M "$prefix/share/man" -w 1 "mgang-$name" >/dev/null 2>&1 || missing+=" $name"
+	done
 	for name in mgang_open $(nm -D --defined-only "$1$3/libmgang.so" | sed -n 's/.* T \(.*\)@@.*/\1/p'); do
 		man -M "$prefix/share/man" -w 3 "$name" >/dev/null 2>&1 || missing+=" $name"
 	done
-	is "and every function" "$missing" ""
+	is "and every command and function" "$missing" ""
 
 	# shellcheck source=packaging/mgang.bash
 	. "$prefix/share/bash-completion/completions/mgang"

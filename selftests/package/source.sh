@@ -48,7 +48,7 @@ is "the module is where that kernel looks" \
 	"$release"
 is "the build leaves the sources clean" "$(git -C "$TMPDIR/clone" status --short --ignored)" \
 	'!! build/'
-check_installation "$root" /usr/local /usr/local/lib
+check_installation "$root" /usr/local /usr/local/lib /usr/local/lib/systemd/system
 
 check "make uninstall" in_clone uninstall
 is "leaves no file behind" "$(find "$root" ! -type d)" ""
