@@ -222,6 +222,52 @@ TEST_F_TIMEOUT(fault, cannot_keep_a_task_from_ending, 600)
 	}
 }
 
+UNTIMED_FIXTURE(pool);
+
+/* Those that refill the module's pool of records, and whoever would start more of them. */
+static void starve_kernel_threads(bool starve)
+{
+	char path[64], name[32];
+
+	for (pid_t pid = 2; pid < getpid() + 1000; pid++) {
+		FILE *comm;
+
+		snprintf(path, sizeof(path), "/proc/%d/comm", pid);
+		comm = fopen(path, "r");
+		if (!comm)
+			continue;
+		snprintf(path, sizeof(path), "/proc/%d/make-it-fail", pid);
+		if (fgets(name, sizeof(name), comm) &&
+		    (pid == 2 || !strncmp(name, "mgang/", 6) || !strncmp(name, "kworker/u", 9)))
+			write_file(path, "%d", starve);
+		fclose(comm);
+	}
+	must(write_file("/sys/kernel/debug/failslab/task-filter", "%d", starve));
+	must(write_file("/sys/kernel/debug/failslab/times", "%d", starve ? -1 : 1000000));
+	must(write_file("/sys/kernel/debug/failslab/probability", "%d", starve ? 100 : 0));
+}
+
+TEST_F_TIMEOUT(pool, when_empty_leaves_a_child_its_own_attributes, 600)
+{
+	int task = admit_alone(MGANG_POLICY_PINNED, T, 0x2, T * 8 / 10, T);
+	const struct sched_state mine = { SCHED_BATCH, 0, -4, 0x1 };
+	unsigned int born = 0;
+	pid_t orphan;
+
+	prepare_faults();
+	set_sched_state(0, mine);
+	must(join(task, 0, 0));
+	starve_kernel_threads(true);
+	do
+		orphan = sleeping_thread();
+	while (task_status(task).members == ++born + 1 && born < 1000);
+	starve_kernel_threads(false);
+
+	EXPECT_EQ(born, task_status(task).members);
+	must(call(task, MGANG_IOC_END, NULL));
+	EXPECT_TRUE(has_sched_state(orphan, mine));
+}
+
 UNTIMED_FIXTURE(afterwards);
 
 TEST_F_TIMEOUT(afterwards, nothing_has_leaked, 600)

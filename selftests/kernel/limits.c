@@ -108,9 +108,8 @@ TEST_F(limit, shortest_and_longest_period)
 	first = job_wait(request.tasks[0].fd).release_ns;
 	for (int i = 0; i < 100; i++)
 		job = job_wait(request.tasks[0].fd);
-	/* The waiter is no member and has no promise, so the kernel may hold it up. */
-	EXPECT_EQ(first + (100 + job.skipped) * MGANG_MIN_PERIOD_NS, job.release_ns);
-	EXPECT_LT(job.skipped, 50);
+	EXPECT_EQ(first + 100 * MGANG_MIN_PERIOD_NS, job.release_ns);
+	EXPECT_EQ(0, job.misses);
 
 	start_at(request.tasks[1].fd, now() + MS);
 	job = job_wait(request.tasks[1].fd);
