@@ -84,7 +84,9 @@ static void update_member(struct mgang_gang *gang, struct mgang_member_record *m
 
 	if (!mgang_member_is_active(member) || READ_ONCE(thread->returned))
 		return;
-	if (unlikely(mgang_thread_has_strayed(thread)))
+	/* A probe goes by a hint when it sets the urgency, and may have been wrong. */
+	if (unlikely(mgang_thread_has_strayed(thread) ||
+		     READ_ONCE(member->urgency) != thread->own.priority))
 		judge_changes(gang, member);
 	seated = pass && READ_ONCE(member->seat) != MGANG_NO_SEAT;
 

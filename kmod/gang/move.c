@@ -61,6 +61,7 @@ int mgang_move(struct task_struct *p, const struct cpumask *mask, u64 patience)
 	if (move->broken)
 		err = -ETIMEDOUT;
 	move->timed = false;
+	move->overdue = false;
 	move->broken = false;
 	return err;
 }

@@ -148,7 +148,7 @@ void mgang_seats_set_urgency(struct mgang_gang *gang, struct mgang_member_record
 	__set_bit(urgency, gang->seats.urgencies);
 	if (member->urgency != urgency)
 		list_del_init(&member->waiting);
-	member->urgency = urgency;
+	WRITE_ONCE(member->urgency, urgency);
 	line_up(gang, member);
 }
 

@@ -40,13 +40,13 @@ static bool is_watched(const struct mgang_thread *thread)
 
 bool mgang_thread_has_asked(const struct mgang_thread *thread)
 {
-	return policy_differs(thread) && is_watched(thread);
+	return is_watched(thread) && policy_differs(thread);
 }
 
 bool mgang_thread_has_strayed(const struct mgang_thread *thread)
 {
-	return (READ_ONCE(thread->changes) || policy_differs(thread) || mask_differs(thread)) &&
-	       is_watched(thread);
+	return is_watched(thread) &&
+	       (READ_ONCE(thread->changes) || policy_differs(thread) || mask_differs(thread));
 }
 
 static void note_present(struct mgang_thread *thread)
