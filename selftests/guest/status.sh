@@ -74,6 +74,10 @@ refused "a refusal names the need, the room and the holders" \
 like "it offers the most that fits" "$err" 'a wcet of 3ms instead of 5ms'
 refused "a period below the domain's quantum" 'shorter than the quantum of 10ms.*a period of 10ms' \
 	--wcet 1ms --period 5ms
+refused "a curve that would do on an empty machine" \
+	"curve's top.*running domain's quantum of 10ms.*\"camera\" books 1.360.*if they all ended" \
+	--wcet 13.5ms --period 15ms
+unlike "is not said to be past help" "$err" 'would not help'
 refused "other settings" 'other settings.*CPUs are 2-3, not 1-3.*quantum is 10ms' \
 	--cpus 1-3 --quantum 2ms --wcet 1ms --period 10ms
 refused "a name in use" '"camera" is already admitted' --name camera --wcet 1ms --period 10ms
@@ -93,6 +97,45 @@ is "that thread goes on too" "$(scheduling "$(cat other)")" "0 0-3"
 look
 shows "and the domain is gone" '.domain == null'
 kill "$(cat camera)" "$(cat other)"
+wait
+
+# hold NAME OPTION...: a task on CPUs 1-3 that sleeps
+hold() {
+	mgang exec --cpus 1-3 --name "$@" -- sleep 600 &
+	holders="$holders $!"
+	await "^[A-Z] +$1 "
+}
+
+holders=
+hold slow --wcet 90ms --period 100ms
+hold fast --wcet 200us --period 2ms --deadline 1ms
+look
+shows "each cluster has its own quantum, CPUs and tasks" '. as $all | [.clusters[].tasks]
+	== [["fast"], ["slow"]] and .clusters[0].quantum_ns <= 1e6 and all(.clusters[]; . as $c
+	| [[.cpus[0], .quantum_ns, .tasks]]
+		== [$all.table[] | select(.cluster == $c.id) | [.cpu, .quantum_ns, [.slots[].task]]])'
+shows "the domain's quantum is the longest" '.domain.quantum_ns == .clusters[1].quantum_ns
+	and .domain.quantum_ns == ([.table[].quantum_ns] | max)'
+shows "a spare CPU has no cluster" '[.cpus[] | select(.cluster == null)] | length == 1'
+shows "a deadline is the period unless given" '[.tasks[] | [.name, .deadline_ns, .rigid_width]] | sort
+	== [["fast", 1e6, null], ["slow", 1e8, null]]'
+like "the text counts the clusters" "$text" '^Domain: CPUs 1-3, policy pinned, 2 clusters, overhead'
+like "draws each" "$text" '^Cluster 2: CPU [1-3], quantum 1ms, reserve 200us$'
+like "and names the spare CPU" "$text" '^Spare: CPU [1-3]$'
+like "and the deadline" "$text" '^[AB] +fast +[0-9]+ +200us +2ms +1ms '
+refused "a gang that the clusters leave no room for" \
+	'"slow" books 0.90.* quantum of 100ms.*if they all ended' --width 3 --wcet 5ms --period 20ms
+
+mgang stop slow >/dev/null
+hold gang --wcet 5ms --period 20ms --width 2
+look
+shows "a rigid task has one slot on each of its CPUs" '(.tasks[] | select(.name == "gang")) as $gang
+	| $gang.rigid_width == 2
+	and $gang.rigid_cpus == [.table[] | select(.slots[].task == "gang").cpu]
+	and ([.table[].slots[] | select(.task == "gang")] | unique | length == 1)'
+like "which the text names" "$text" '^[AB] +gang +[0-9]+ +5ms +20ms +20ms +2 on [1-3][-,][1-3] '
+# shellcheck disable=SC2086 # a list of processes
+kill $holders
 wait
 
 # start DEMAND: a synthetic task on CPU 3

@@ -189,7 +189,7 @@ static void print_troubles(const struct live *live)
 			       name.s, rough_duration_text(seen->stolen_ns).s);
 		if (seen->trespasses)
 			printf("\"%s\" has threads that set their own affinity or policy; %u lost real-time priority.\n",
-			       name.s, task->barred);
+			       name.s, mgang_max(task->bars, task->barred));
 	}
 }
 
@@ -262,6 +262,7 @@ static void put_task(struct json_object *entry, const struct live *live,
 	put_u64(entry, "threads", task->threads);
 	put_u64(entry, "members", task->members);
 	put_u64(entry, "barred", task->barred);
+	put_u64(entry, "bars", task->bars);
 	for (size_t i = 0; i < ARRAY_SIZE(counters); i++)
 		put_u64(entry, counters[i].key,
 			*(const __u64 *)((const char *)&task->counters + counters[i].offset));
