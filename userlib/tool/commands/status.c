@@ -189,7 +189,7 @@ static void print_troubles(const struct live *live)
 			       name.s, rough_duration_text(seen->stolen_ns).s);
 		if (seen->trespasses)
 			printf("\"%s\" has threads that set their own affinity or policy; %u lost real-time priority.\n",
-			       name.s, mgang_max(task->bars, task->barred));
+			       name.s, task->bars > task->barred ? task->bars : task->barred);
 	}
 }
 

@@ -50,8 +50,8 @@ static void say_isolation(const struct cpu_list *cpus)
 
 		side->cpu[side->nr++] = cpus->cpu[i];
 	}
-	hint("Keep the domain within CPUs %s or within %s, or make the task rigid with a width.",
-	     cpu_list_text(&sides[0]).s, cpu_list_text(&sides[1]).s);
+	hint("Keep the domain within CPUs %s, or within %s.", cpu_list_text(&sides[0]).s,
+	     cpu_list_text(&sides[1]).s);
 }
 
 static int books_more(const void *a, const void *b)
