@@ -3,6 +3,8 @@
 
 import random
 from dataclasses import dataclass, replace
+from itertools import product
+from statistics import median
 
 import peers
 import tasksets
@@ -53,8 +55,7 @@ def scenes(machine: Machine, case: Case) -> list[tuple[str, Scene]]:
     verdict, = tasksets.judge([case.tasks], case.cpus)
     if verdict.admitted:
         actors = [worker(task, threads) for task, threads in zip(case.tasks, verdict.threads)]
-        found.append(("mgang", Scene(actors + ordinary(cpus), case.duration,
-                                     Domain(cpus, verdict.quantum))))
+        found.append(("mgang", Scene(actors + ordinary(cpus), case.duration, Domain(cpus))))
 
     splits = peers.deadline_splits(case.tasks, case.cpus)
     if splits:
@@ -96,10 +97,33 @@ def sequential_cases() -> list[Case]:
 
 def named_sets(emulated: bool) -> Figures:
     rows = compare(Machine(emulated, 4),
-                   [*sequential_cases(), Case("video", tasksets.read("video"), 4, 135 * MS)])
+                   [*sequential_cases(), Case("video", tasksets.read("video"), 4, 135 * MS),
+                    Case("robot", tasksets.read("robot"), 4, 200 * MS)])
     large = Machine(emulated, 8)
     if large.size <= len(large.online):
         rows += compare(large, [Case("waters2019", tasksets.read("waters2019"), 8, 400 * MS)])
+    return {"rows": rows}
+
+
+def response(emulated: bool) -> Figures:
+    """Of the two fast loops of robot.json. Under mgang, the module releases their jobs."""
+    machine = Machine(emulated, 4)
+    case = Case("robot", tasksets.read("robot"), 4, 300 * MS)
+    loops = sorted(case.tasks, key=lambda task: task.period)[:2]
+    sides = dict(scenes(machine, case))
+    for actor in sides["mgang"].actors:
+        if actor.task in loops:
+            actor.behaviour = "periodic"
+
+    rows = []
+    runs = dict(zip(sides, play(machine, list(sides.values()))))
+    for task, (side, seen) in product(loops, runs.items()):
+        times = [round(share * task.period) for name, share in seen.responses() if name == task.name]
+        if seen.admitted:
+            rows.append({"task": task.name, "side": side, "jobs": len(times),
+                         "median": median(times), "worst": max(times),
+                         "jitter": max(times) - min(times),
+                         "late": sum(time > task.period for time in times)})
     return {"rows": rows}
 
 

@@ -104,6 +104,23 @@ def lateness(emulated: bool) -> Figures:
             for load, seen in zip(loads, play(machine, list(loads.values())))}
 
 
+def skew(emulated: bool) -> Figures:
+    machine = Machine(emulated, 4)
+
+    def pair(width: int) -> Scene:
+        cpus = machine.cpus[-width:]
+        actors = [Actor(Task(name, 700 * US, FRAME, (UNIT,) * width, width), "spin", width)
+                  for name in "ab"]
+        return Scene(actors + ordinary(machine.cpus), 100 * MS, Domain(cpus, FRAME),
+                     warm_up=2 * FRAME, arrivals=8192)
+
+    widths = (2, 3, 4)
+    runs = [seen.gang_lateness() for seen in play(machine, [pair(width) for width in widths])]
+    return {"rows": [{"width": width, "skew": spread([max(each) - min(each) for each in slots]),
+                      "last": spread([max(each) for each in slots])}
+                     for width, slots in zip(widths, runs)]}
+
+
 def task_count(emulated: bool) -> Figures:
     machine = Machine(emulated, 1)
 

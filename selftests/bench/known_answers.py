@@ -7,9 +7,11 @@ from unittest.mock import patch
 
 import page
 import peers
+import robots
+import tables
 import tasksets
 from scene import Actor, Domain, HandOver, Scene, Seen, ordinary
-from tasksets import MS, Task
+from tasksets import MS, UNIT, Task
 
 
 class Sets(unittest.TestCase):
@@ -25,12 +27,24 @@ class Sets(unittest.TestCase):
     def test_only_concave_curves_are_drawn(self) -> None:
         self.assertEqual(len(tasksets.concave_curves()), 4)
 
+    def test_robots_fill_their_load_with_gangs_counted_by_width(self) -> None:
+        self.assertAlmostEqual(Task("gang", 6 * MS, 10 * MS, (UNIT, 2 * UNIT), 2).load, 0.6)
+        rng = random.Random(1)
+        sets = [robots.draw(rng, 6, rigid=0.5) for _ in range(100)]
+        self.assertTrue(all(5 < sum(task.load for task in tasks) <= 6 for tasks in sets))
+        self.assertTrue(all(tasks[0].period <= 5 * MS for tasks in sets))
+
 
 class Peers(unittest.TestCase):
     def test_federated_gives_a_heavy_task_whole_cpus(self) -> None:
         clusters = peers.federate(tasksets.read("video"), 4)
         self.assertEqual([(each.size, len(each.threads)) for each in clusters], [(2, 1), (1, 2)])
         self.assertEqual(peers.federate(tasksets.read("video"), 2), [])
+
+    def test_federated_gives_a_gang_its_width(self) -> None:
+        tasks = [Task("solo", 2 * MS, 10 * MS), Task("gang", MS, 10 * MS, (UNIT,) * 3, 3)]
+        self.assertTrue(peers.federate(tasks, 4))
+        self.assertFalse(peers.federate(tasks, 3))
 
     def test_the_share_of_linux_is_kept(self) -> None:
         tasks = [Task("a", 94 * MS, 100 * MS)]
@@ -75,6 +89,11 @@ class Page(unittest.TestCase):
         text = "top\n.. begin a\nold\n.. end\n.. begin b\nkept\n.. end\n"
         self.assertEqual(page.fill_in(text, {"a": "new"}), text.replace("old", "\nnew\n"))
         self.assertRaises(SystemExit, page.fill_in, text, {"c": "new"})
+
+    def test_targets_are_read_back(self) -> None:
+        targets = [tables.Target("One, of two", "at most 2", "3 µs", False),
+                   tables.Target("Two", "none", "0 of 5", True)]
+        self.assertEqual(tables.read_summary(f"\n{tables.summary(targets)}\n\n"), targets)
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ from textwrap import fill
 from machine import TOP, output
 
 PAGE = TOP / "Documentation/benchmarks.rst"
+EMULATED = "**These figures are emulated.**"
 
 
 def where(emulated: bool) -> str:
@@ -19,18 +20,27 @@ def where(emulated: bool) -> str:
         return fill(f"These figures are from a real machine: {host}, Linux {platform.release()}. "
                     "Where the text names a guest or a kernel, read that machine.", 100)
     qemu = output("qemu-system-x86_64", "--version").split()[3]
-    return fill(f"**These figures are emulated.** They come from the lockstep guest of "
+    return fill(f"{EMULATED} They come from the lockstep guest of "
                 f":doc:`testing` under QEMU {qemu}, on Linux 6.12 unless another kernel is named. "
                 "Its CPUs share one instruction a nanosecond and have no caches, so compare counts "
                 f"and ratios, and expect other times from hardware. The host is: {host}.", 100)
 
 
+def is_emulated() -> bool:
+    return EMULATED in PAGE.read_text()
+
+
+def cut(page: str, name: str) -> tuple[str, str, str]:
+    """What stands between ".. begin NAME" and ".. end", with all before it and all after."""
+    before, begin, rest = page.partition(f".. begin {name}\n")
+    text, end, after = rest.partition(".. end\n")
+    if not end:
+        raise SystemExit(f"bench: {PAGE.name} has no place for {name}")
+    return before + begin, text, end + after
+
+
 def fill_in(page: str, parts: dict[str, str]) -> str:
-    """Replaces what stands between ".. begin NAME" and ".. end"."""
     for name, text in parts.items():
-        before, begin, rest = page.partition(f".. begin {name}\n")
-        _, end, after = rest.partition(".. end\n")
-        if not end:
-            raise SystemExit(f"bench: {PAGE.name} has no place for {name}")
-        page = f"{before}{begin}\n{text}\n\n{end}{after}"
+        before, _, after = cut(page, name)
+        page = f"{before}\n{text}\n\n{after}"
     return page

@@ -54,15 +54,15 @@ def deadline_splits(tasks: list[Task], cpus: int) -> list[Cluster]:
 
 
 def federate(tasks: list[Task], cpus: int) -> list[Cluster]:
-    """Whole CPUs for the tasks that need more than one, and first fit by falling share for the
-    rest. Empty if the set does not fit."""
+    """Whole CPUs for rigid tasks and those that need more than one, and first fit by falling
+    share for the rest. Empty if the set does not fit."""
     clusters: list[Cluster] = []
     for task in sorted(tasks, key=lambda task: -task.share(1)):
-        count = fewest_threads(task, USABLE)
-        if not count:
+        count = task.width or fewest_threads(task, USABLE)
+        if not count or task.share(count) > USABLE:
             return []
         for cluster in clusters:
-            if cluster.size == 1 and cluster.bandwidth + task.share(1) <= USABLE:
+            if count == cluster.size == 1 and cluster.bandwidth + task.share(1) <= USABLE:
                 cluster.threads[task] = 1
                 break
         else:

@@ -2,8 +2,9 @@
 /*
  * usage: planning < SET.json
  *
- * Prints the CPU time, in nanoseconds, of planning the set for one quantum and
- * of choosing that quantum. Each is the median of several runs.
+ * Prints the CPU time, in nanoseconds, of planning the set with the whole search for
+ * its clusters, and then with its quantum given, or 0 if it has several. Each is the
+ * median of several runs.
  */
 #include <stdio.h>
 #include <stdlib.h>
@@ -29,27 +30,24 @@ static int by_value(const void *a, const void *b)
 	return (*(const __u64 *)a > *(const __u64 *)b) - (*(const __u64 *)a < *(const __u64 *)b);
 }
 
-static void plan(struct verdict *verdict, const struct taskset *set)
+static __u64 median_time(const struct taskset *set, struct verdict *verdict, __u64 quantum,
+			 size_t runs)
 {
-	mgang_plan_set(&verdict->domain, verdict->tasks, set->nr_tasks, verdict->memory,
-		       &verdict->result);
-}
-
-static void search(struct verdict *verdict, const struct taskset *set)
-{
-	mgang_plan_choose_quantum(&verdict->domain, &set->reserve, set->longest_quantum,
-				  verdict->tasks, set->nr_tasks);
-}
-
-static __u64 median_time(void (*step)(struct verdict *, const struct taskset *),
-			 struct verdict *verdict, const struct taskset *set, size_t runs)
-{
+	struct mgang_plan_rules rules = {
+		.policy = set->policy,
+		.nr_cpus = set->cpus.nr,
+		.quantum = quantum,
+		.reserve = set->reserve,
+		.overhead = set->overhead,
+	};
 	__u64 times[PLAN_RUNS];
 
 	for (size_t i = 0; i < runs; i++) {
 		__u64 start = cpu_time();
 
-		step(verdict, set);
+		if (mgang_plan_batch(&rules, true, verdict->tasks, set->nr_tasks, verdict->memory,
+				     &verdict->result))
+			exit(fail(STATUS_REFUSED, "planning: the set is refused"));
 		times[i] = cpu_time() - start;
 	}
 	qsort(times, runs, sizeof(*times), by_value);
@@ -65,10 +63,11 @@ int main(void)
 	if (status)
 		return status;
 	verdict_reach(&verdict, &set);
-	if (!verdict.admitted)
-		return fail(STATUS_REFUSED, "planning: the set is refused, so no table is built");
-	printf("%llu ", median_time(plan, &verdict, &set, PLAN_RUNS));
-	printf("%llu\n", median_time(search, &verdict, &set, SEARCH_RUNS));
+	printf("%llu ", median_time(&set, &verdict, 0, SEARCH_RUNS));
+	if (verdict.result.nr_clusters == 1)
+		printf("%llu\n", median_time(&set, &verdict, verdict.result.frame.quantum, PLAN_RUNS));
+	else
+		puts("0");
 	verdict_free(&verdict);
 	taskset_free(&set);
 	return STATUS_OK;

@@ -36,7 +36,7 @@ class Actor:
 @dataclass
 class Domain:
     cpus: list[int]
-    quantum: int
+    quantum: int = 0  # clusters, as for "mgang run"
     overhead: int = 0  # the module's default
 
 
@@ -92,7 +92,7 @@ class Seen:
                 for response in task["responses"]]
 
     def slots(self) -> Iterator[Span]:
-        """Each time that the table gave a task a CPU during the run."""
+        """Each time that the table, of one cluster, gave a task a CPU during the run."""
         actors = {task["id"]: index for index, task in enumerate(self.document["tasks"])}
         quantum = self.document["quantum"]
         first = self.start - (self.start - self.document["epoch"]) % quantum
@@ -118,6 +118,13 @@ class Seen:
                     arrival = slot.end
             delays.append(max(arrival - slot.start, 0))
         return delays
+
+    def gang_lateness(self) -> list[list[int]]:
+        """The same, for all of the slots that one task gets at one instant."""
+        together = defaultdict(list)
+        for slot, delay in zip(self.slots(), self.lateness()):
+            together[slot.actor, slot.start].append(delay)
+        return list(together.values())
 
     def hand_overs(self) -> list[HandOver]:
         """From one real-time task straight to another."""

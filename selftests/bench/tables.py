@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 """Each measure's figures as reST, and how they stand to the targets."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from textwrap import fill
@@ -65,6 +66,27 @@ def admission(figures: Figures) -> Part:
                least >= 90)])
 
 
+def robot_table(figures: Figures, what: str) -> Part:
+    rows = figures["rows"]
+    sides = {"mgang": "mgang", "one": "mgang, in one cluster", "federated": "Federated",
+             "deadline": SHARES["deadline"], "guaranteed": SHARES["guaranteed"]}
+    cases = [f"{row['cpus']}, {us(row['overhead'])}, {row['load']}%" for row in rows]
+    text = table(["CPUs, overhead, load", *cases],
+                 ([name, *(f"{row[side]:g}" for row in rows)]
+                  for side, name in sides.items() if side in rows[0]))
+    return Part(text, [Target(f"{what} admitted, {case.replace(',', ' CPUs,', 1)}",
+                              f"at least {row['target']}%", f"{row['mgang']:g}%",
+                              row["mgang"] >= row["target"]) for case, row in zip(cases, rows)])
+
+
+def robot_sets(figures: Figures) -> Part:
+    return robot_table(figures, "Robots")
+
+
+def gang_sets(figures: Figures) -> Part:
+    return robot_table(figures, "Gangs")
+
+
 def late_jobs(outcome: Figures | None) -> str:
     if not outcome:
         return "refused"
@@ -119,6 +141,13 @@ def random_sets(figures: Figures) -> Part:
     return Part(with_note(text, note), [no_miss("random sets", figures)])
 
 
+def response(figures: Figures) -> Part:
+    return Part(table(["Loop", "Scheduler", "Jobs", "Median", "Worst", "Jitter", "Late"],
+                      ([row["task"], SIDES[row["side"]], row["jobs"],
+                        *(us(row[key]) for key in ("median", "worst", "jitter")), row["late"]]
+                       for row in figures["rows"])))
+
+
 def rt_app(figures: Figures) -> Part:
     return Part(by_set(figures, ["deadline", "hrtick"]))
 
@@ -152,6 +181,13 @@ def lateness(figures: Figures) -> Part:
     return Part(text, [
         Target("Lateness, 99th percentile", "at most 75 µs", us(p99), p99 <= 75_000),
         Target("Lateness, worst", "at most 150 µs", us(worst), worst <= 150_000)])
+
+
+def skew(figures: Figures) -> Part:
+    return Part(table(["Width", "Slots", "Median skew", "Worst skew", "Last CPU: median", "Worst"],
+                      ([row["width"], row["skew"]["count"],
+                        *(us(row[what][key]) for what in ("skew", "last")
+                          for key in ("median", "worst"))] for row in figures["rows"])))
 
 
 def task_count(figures: Figures) -> Part:
@@ -216,12 +252,24 @@ def memory(figures: Figures) -> Part:
 
 def planning(figures: Figures) -> Part:
     rows = figures["rows"]
-    time = max(row["plan"] for row in rows if row["tasks"] == 4096)
-    text = table(["Tasks", "CPUs", "Policy", "One quantum", "For each task", "Choosing a quantum"],
-                 ([row["tasks"], row["cpus"], row["policy"], ms(row["plan"]),
-                   f"{row['plan'] // row['tasks']} ns", ms(row["search"])] for row in rows))
+    time = max(row["plan"] for row in rows if row["tasks"] == 4096 and row["kind"] == "slow")
+    text = table(["Tasks", "CPUs", "Policy", "Set", "Quantum given", "Whole search", "For each task"],
+                 ([row["tasks"], row["cpus"], row["policy"], row["kind"],
+                   ms(row["plan"]) if row["plan"] else "several", ms(row["search"]),
+                   f"{row['search'] / row['tasks'] / 1e3:.1f} µs"] for row in rows))
     return Part(text, [Target("Planning 4,096 tasks on 256 CPUs", "under 2 ms", ms(time),
                               time < 2e6)])
+
+
+def check(figures: Figures) -> Part:
+    limits = {50: 50e6, 8192: 2e9}
+    rows = figures["rows"]
+    text = table(["Tasks", "Admitted", "Refused, with advice"],
+                 ([row["tasks"], ms(row["admitted"]), ms(row["refused"])] for row in rows))
+    times = {row["tasks"]: max(row["admitted"], row["refused"]) for row in rows}
+    return Part(text, [Target(f"``mgang check`` on {count:,} tasks",
+                              f"under {limits[count] / 1e6:,.0f} ms", f"{time / 1e6:,.0f} ms",
+                              time < limits[count]) for count, time in times.items()])
 
 
 def loop(figures: Figures) -> Part:
@@ -249,3 +297,10 @@ def summary(targets: Iterable[Target]) -> str:
     return table(["Measure", "Target", "Figure", "Verdict"],
                  ([each.measure, each.goal, each.figure, "met" if each.met else "**missed**"]
                   for each in targets))
+
+
+def read_summary(text: str) -> list[Target]:
+    """The reverse of summary()."""
+    _, _, _, *rows, _ = text.strip().splitlines()
+    cells = (re.split(r" {2,}", row) for row in rows)
+    return [Target(measure, goal, figure, met == "met") for measure, goal, figure, met in cells]

@@ -23,6 +23,7 @@ class Task:
     wcet: int
     period: int
     speedup: tuple[int, ...] = (UNIT,)
+    width: int = 0  # of a rigid gang, whose curve is as long
 
     def share(self, threads: int) -> float:
         """The part of each period that a job takes on so many CPUs."""
@@ -30,7 +31,9 @@ class Task:
 
     @property
     def load(self) -> float:
-        """The paper's lambda."""
+        """The paper's lambda; for a rigid gang, its width times the part that it runs."""
+        if self.width:
+            return self.width * self.share(self.width)
         rate = self.wcet * UNIT / self.period
         curve = (0, *self.speedup)
         k = max(j for j, speedup in enumerate(curve) if speedup < rate)
@@ -40,7 +43,8 @@ class Task:
 @dataclass(frozen=True)
 class Verdict:
     admitted: bool
-    quantum: int
+    clusters: int
+    quantum: int  # the longest
     overhead: int
     threads: list[int]  # that each task can run at once
 
@@ -60,15 +64,17 @@ def read(name: str) -> list[Task]:
 def as_file(tasks: list[Task], cpus: int, **domain: str) -> str:
     return json.dumps({"cpus": cpus, **domain, "tasks": [
         {"name": task.name, "wcet": f"{task.wcet}ns", "period": f"{task.period}ns",
-         "speedup": [speedup / UNIT for speedup in task.speedup]} for task in tasks]})
+         "speedup": [speedup / UNIT for speedup in task.speedup],
+         **({"width": task.width} if task.width else {})} for task in tasks]})
 
 
 def judge(sets: list[list[Task]], cpus: int, **domain: str) -> list[Verdict]:
     """What "mgang check" says of each set."""
     files = "".join(as_file(tasks, cpus, **domain) + "\n" for tasks in sets)
     rows = (line.split() for line in output(PROGRAMS / "verdicts", stdin=files).splitlines())
-    return [Verdict(admitted == "1", int(quantum), int(overhead), list(map(int, threads)))
-            for admitted, quantum, overhead, *threads in rows]
+    return [Verdict(admitted == "1", int(clusters), int(quantum), int(overhead),
+                    list(map(int, threads)))
+            for admitted, clusters, quantum, overhead, *threads in rows]
 
 
 @cache

@@ -2,7 +2,8 @@
 /*
  * Reads a task-set file from each line of standard input, and judges it as
  * "mgang check" does. Prints a line for each: 1 if it is admitted or else 0, the
- * quantum, the overhead, and then the most CPUs that each task has at once.
+ * clusters, the longest quantum, the overhead, and then the most CPUs that each
+ * task has at once.
  */
 #include <stdio.h>
 #include <stdlib.h>
@@ -24,10 +25,10 @@ int main(void)
 		if (status)
 			return status;
 		verdict_reach(&verdict, &set);
-		printf("%d %llu %llu", verdict.admitted, verdict.domain.quantum,
-		       verdict.domain.overhead);
+		printf("%d %u %llu %llu", verdict.admitted, verdict.result.nr_clusters,
+		       verdict.result.frame.quantum, verdict.result.frame.overhead);
 		for (__u32 i = 0; verdict.admitted && i < set.nr_tasks; i++)
-			printf(" %u", verdict.tasks[i].k + 1);
+			printf(" %u", verdict.tasks[i].width ?: verdict.tasks[i].k + 1);
 		putchar('\n');
 		verdict_free(&verdict);
 		taskset_free(&set);

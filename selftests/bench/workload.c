@@ -58,6 +58,7 @@ static void read_task(struct task *task, struct json_object *entry)
 	task->spec.period_ns = number(entry, "period");
 	task->spec.speedup = numbers(entry, "speedup", &task->spec.nr_speedups);
 	task->spec.threads = number(entry, "seats");
+	task->spec.width = number(entry, "width");
 	task->nr_threads = number(entry, "threads");
 	task->runtime = number(entry, "runtime");
 	task->work = number(entry, "work");
@@ -140,7 +141,8 @@ static __u64 admit(struct scene *scene, struct json_object *domain, struct json_
 	require(mgang_open(&device), "open " MGANG_DEVICE);
 	require(mgang_request_new(&request), "start a request");
 	require(mgang_request_set_cpus(request, cpus, nr_cpus), "choose the CPUs");
-	mgang_request_set_quantum(request, number(domain, "quantum"));
+	if (number(domain, "quantum"))
+		mgang_request_set_quantum(request, number(domain, "quantum"));
 	if (number(domain, "overhead"))
 		mgang_request_set_overhead(request, number(domain, "overhead"));
 	for (size_t i = 0; i < scene->nr_tasks; i++)
@@ -148,7 +150,7 @@ static __u64 admit(struct scene *scene, struct json_object *domain, struct json_
 			require(mgang_request_add(request, &scene->tasks[i].spec), "add a task");
 
 	put_u64(document, "bytes_before", kernel_bytes());
-	require(mgang_request_submit(device, request, 0), "get the set accepted");
+	require(mgang_request_submit(device, request, MGANG_CLOSED_SET), "get the set accepted");
 	put_u64(document, "bytes_after", kernel_bytes());
 
 	for (size_t i = 0; i < scene->nr_tasks; i++)

@@ -44,12 +44,14 @@ static __u64 take_time(struct input *input)
 
 static void take_task(struct input *input, struct task_spec *task)
 {
-	__u64 shape = take(input, 1);
+	__u64 shape = take(input, 1), kind = take(input, 1);
 	__u32 step = shape & 0x40 ? take(input, 4) : MGANG_UNIT, speedup = 0;
 
 	task->period = take_time(input);
 	task->wcet = take_time(input);
 	task->threads = shape & 0x80 ? take(input, 2) >> shape % 16 : 0;
+	task->deadline = kind & 1 ? take_time(input) : 0;
+	task->width = kind & 2 ? take(input, kind & 4 ? 2 : 1) % (kind & 4 ? 2050 : 7) : 0;
 	task->jobs = MGANG_JOBS_PERIODIC;
 	task->nr_speedups = 1 + shape % MAX_SPEEDUPS;
 	task->speedup = xcalloc(task->nr_speedups, sizeof(*task->speedup));
@@ -63,15 +65,26 @@ static void take_task(struct input *input, struct task_spec *task)
 
 static void check_table(const struct verdict *verdict)
 {
-	const struct mgang_plan_domain *domain = &verdict->domain;
-
 	for (__u32 i = 0; i < verdict->result.nr_slots; i++) {
 		const struct mgang_plan_slot *slot = &verdict->result.slots[i];
+		const struct mgang_plan_frame *frame =
+			verdict_frame(verdict, slot->task - verdict->tasks);
 
-		assert(slot->cpu < domain->nr_cpus && slot->start < slot->end);
-		assert(slot->end <= domain->quantum - domain->reserve);
+		assert(slot->cpu < frame->nr_cpus && slot->start < slot->end);
+		assert(slot->end <= frame->quantum - frame->reserve);
 		assert(!i || slot[-1].cpu < slot->cpu ||
 		       (slot[-1].cpu == slot->cpu && slot[-1].end <= slot->start));
+	}
+}
+
+static void check_responses(const struct verdict *verdict, const struct taskset *set)
+{
+	for (__u32 i = 0; i < set->nr_tasks; i++) {
+		struct mgang_plan_timing timing =
+			mgang_plan_time_task(verdict_frame(verdict, i), &verdict->tasks[i]);
+
+		assert(timing.aligned_response && timing.aligned_response <= timing.response);
+		assert(timing.response <= task_deadline(&set->tasks[i]));
 	}
 }
 
@@ -81,6 +94,8 @@ static bool well_formed(const struct taskset *set)
 		struct mgang_plan_task task = {
 			.wcet = spec->wcet,
 			.period = spec->period,
+			.deadline = spec->deadline,
+			.width = spec->width,
 			.speedup = spec->speedup,
 			.nr_speedups = spec->nr_speedups,
 			.threads = spec->threads,
@@ -113,9 +128,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	do {
 		take_task(&input, taskset_add_task(&set));
 	} while (input.left && set.nr_tasks < MAX_TASKS);
-	/* Only planning takes terms that have not been checked; choosing a quantum does not. */
-	if (!set.quantum && !well_formed(&set))
-		set.quantum = MGANG_OPEN_QUANTUM_NS;
 
 	verdict_reach(&verdict, &set);
 	assert(verdict.admitted == (verdict.result.refusal.reason == MGANG_REASON_NONE));
@@ -125,6 +137,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 		assert(ideal.feasible && ideal.min_cpus <= verdict.result.cpus_needed);
 		assert(verdict.result.cpus_needed <= set.cpus.nr);
 		check_table(&verdict);
+		if (mgang_plan_policy_is_table(set.policy))
+			check_responses(&verdict, &set);
 		ideal_free(&ideal);
 	}
 	verdict_free(&verdict);

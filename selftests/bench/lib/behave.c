@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* What threads do. Only "wait" knows which scheduler it runs under. */
+/* What threads do. Only "periodic" and "wait" know which scheduler they run under. */
 #include <errno.h>
 #include <fcntl.h>
 #include <sys/mman.h>
@@ -58,6 +58,19 @@ static void jobs(struct thread *thread)
 	}
 }
 
+/* The same for one thread, released by the module. */
+static void periodic(struct thread *thread)
+{
+	struct task *task = thread->task;
+	struct mgang_job job;
+
+	for (size_t i = 0; i < task->nr_jobs; i++) {
+		require(mgang_job_wait(task->handle, &job), "wait for a job");
+		load_work(task->loads[i]);
+		task->responses[i] = mgang_now() - job.release_ns;
+	}
+}
+
 /* Wakes in each period, and finds nothing to do. */
 static void wait_for_jobs(struct thread *thread)
 {
@@ -83,20 +96,20 @@ void behaviour_choose(struct task *task, const char *name)
 		void (*behave)(struct thread *thread);
 	} all[] = {
 		{ "spin", spin },	   { "churn", churn }, { "jobs", jobs },
-		{ "wait", wait_for_jobs }, { "sleep", rest },
+		{ "wait", wait_for_jobs }, { "sleep", rest }, { "periodic", periodic },
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(all); i++)
 		if (!strcmp(name, all[i].name))
 			task->behave = all[i].behave;
 	require(task->behave ? 0 : -EINVAL, "find that behaviour");
-	if (task->behave == wait_for_jobs)
+	if (task->behave == wait_for_jobs || task->behave == periodic)
 		task->spec.jobs = MGANG_JOBS_PERIODIC;
 }
 
 void behaviour_prepare(struct task *task, __u64 duration)
 {
-	if (task->behave != jobs)
+	if (task->behave != jobs && task->behave != periodic)
 		return;
 	require(task->nr_threads > task->spec.nr_speedups ? -EINVAL : 0, "use so many threads");
 	task->nr_jobs = duration / task->spec.period_ns;

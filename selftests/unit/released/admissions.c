@@ -2,6 +2,8 @@
 /*
  * Whatever the first release admits, in batches or one by one and with departures
  * between, is still admitted, and on the same one quantum.
+ *
+ * suite: cost=5
  */
 #include "kselftest_harness.h"
 #include "plan/planner.h"
