@@ -127,6 +127,7 @@ void mgang_planner_keep(struct mgang_planner *planner, struct mgang_plan_task *t
 void mgang_planner_add(struct mgang_planner *planner, struct mgang_plan_task *task)
 {
 	planner->search->fresh[planner->search->nr_fresh++] = task;
+	planner->search->rigid |= task->width != 0;
 }
 
 void mgang_planner_replace(struct mgang_planner *planner, const struct mgang_plan_task *old,

@@ -174,13 +174,14 @@ static bool fit_layout(struct mgang_search *search, __u32 index, __u32 at)
 	return !layout->delays;
 }
 
-/* An index that is in use neither before the change nor in this trial. */
-static __u32 unused_index(const struct mgang_search *search)
+/* An index that is in use neither before the change nor in @clusters. */
+static __u32 unused_index(const struct mgang_search *search,
+			  const struct mgang_plan_cluster *clusters)
 {
 	__u32 i;
 
 	for (i = 0; i < MGANG_MAX_CLUSTERS; i++)
-		if (!search->state->clusters[i].nr_tasks && !search->clusters[i].nr_tasks)
+		if (!search->state->clusters[i].nr_tasks && !clusters[i].nr_tasks)
 			return i;
 	return MGANG_NO_CLUSTER;
 }
@@ -197,6 +198,31 @@ static bool open_cluster(struct mgang_search *search, __u32 index, __u64 quantum
 	return !mgang_plan_check_frame(&search->clusters[index].frame, &why);
 }
 
+/* Rigid tasks come first, by width, and then all by the part of a CPU that they need. */
+static void sort_for_packing(struct mgang_search *search)
+{
+	struct mgang_sort_item *items = search->grid.items;
+	__u32 i;
+
+	if (search->sorted)
+		return;
+	search->sorted = true;
+
+	for (i = 0; i < search->nr_fresh; i++) {
+		const struct mgang_plan_task *task = search->fresh[i];
+		__u64 deadline = mgang_plan_deadline(task), rest = deadline, size;
+		__u32 k;
+
+		mgang_curve_split(task, deadline, &k, &rest);
+		size = (__u64)task->width * (MGANG_LOAD_UNIT + 1) +
+		       mgang_div(rest * MGANG_LOAD_UNIT, deadline);
+		items[i] = (struct mgang_sort_item){ ~size, i };
+	}
+	items = mgang_sort(items, search->nr_fresh);
+	for (i = 0; i < search->nr_fresh; i++)
+		search->packing[i] = search->fresh[items[i].value];
+}
+
 static bool place_together(struct mgang_search *search, const struct mgang_trial *trial)
 {
 	__u32 index = trial->cluster, i;
@@ -209,6 +235,7 @@ static bool place_together(struct mgang_search *search, const struct mgang_trial
 
 	if (has_tables(search) && (cluster->fixed || search->rigid)) {
 		cluster->fixed = true;
+		sort_for_packing(search);
 		bin = open_bin(search, index, trial->splitting);
 		for (i = 0; i < search->nr_fresh; i++)
 			if (!add(&bin, search->packing[i], true))
@@ -235,7 +262,7 @@ static bool is_due(const struct mgang_plan_task *task, __u64 before)
 static bool place_run(struct mgang_search *search, const struct mgang_trial *trial, __u64 quantum,
 		      __u64 before)
 {
-	__u32 index = unused_index(search), first = 0, i;
+	__u32 index = unused_index(search, search->clusters), first = 0, i;
 	struct bin bin;
 
 	while (first < search->nr_fresh && !is_due(search->packing[first], before))
@@ -294,6 +321,7 @@ static void start_over(struct mgang_search *search)
 	for (i = 0; i < search->nr_fresh; i++)
 		search->fresh[i]->cluster = MGANG_NO_CLUSTER;
 	search->nr_placed = 0;
+	search->at_best = false;
 }
 
 static bool place_all(struct mgang_search *search, const struct mgang_trial *trial)
@@ -302,9 +330,15 @@ static bool place_all(struct mgang_search *search, const struct mgang_trial *tri
 	return trial->spread ? place_runs(search, trial) : place_together(search, trial);
 }
 
+static bool is_better(const struct mgang_trial *trial, const struct mgang_trial *best)
+{
+	if (trial->cpus == best->cpus)
+		return trial->booked_ppm < best->booked_ppm;
+	return !best->cpus || trial->cpus < best->cpus;
+}
+
 static void try(struct mgang_search *search, struct mgang_trial trial)
 {
-	struct mgang_trial *best = &search->best;
 	__u32 i;
 
 	if (!place_all(search, &trial))
@@ -315,9 +349,9 @@ static void try(struct mgang_search *search, struct mgang_trial trial)
 		trial.booked_ppm += search->fresh[i]->booked_ppm;
 
 	search->fewest = mgang_min(search->fewest, trial.cpus);
-	if (!search->decided && (!best->cpus || trial.cpus < best->cpus ||
-				 (trial.cpus == best->cpus && trial.booked_ppm < best->booked_ppm)))
-		*best = trial;
+	search->at_best = !search->decided && is_better(&trial, &search->best);
+	if (search->at_best)
+		search->best = trial;
 }
 
 /* Ends a stage, and returns whether it or an earlier one has found room. */
@@ -346,8 +380,7 @@ static void try_new_cluster(struct mgang_search *search, __u64 longest)
 
 	if (!quantum)
 		quantum = mgang_choose_quantum(rules, longest, search->fresh, search->nr_fresh);
-	start_over(search);
-	try_together(search, unused_index(search), quantum);
+	try_together(search, unused_index(search, search->base), quantum);
 }
 
 static void try_cuts(struct mgang_search *search)
@@ -355,6 +388,7 @@ static void try_cuts(struct mgang_search *search)
 	__u32 trials = 2 + EFFORT / search->nr_fresh, ways, way, rank;
 	__u64 others = 0;
 
+	sort_for_packing(search);
 	start_over(search);
 	top_up_existing(search, MGANG_SPLIT_TO_FIT);
 	if (search->nr_placed == search->nr_fresh) {
@@ -385,28 +419,6 @@ static void try_cuts(struct mgang_search *search)
 			try(search, trial);
 		}
 	}
-}
-
-/* Rigid tasks come first, by width, and then all by the part of a CPU that they need. */
-static void sort_for_packing(struct mgang_search *search)
-{
-	struct mgang_sort_item *items = search->grid.items;
-	__u32 i;
-
-	for (i = 0; i < search->nr_fresh; i++) {
-		const struct mgang_plan_task *task = search->fresh[i];
-		__u64 deadline = mgang_plan_deadline(task), rest = deadline, size;
-		__u32 k;
-
-		mgang_curve_split(task, deadline, &k, &rest);
-		size = (__u64)task->width * (MGANG_LOAD_UNIT + 1) +
-		       mgang_div(rest * MGANG_LOAD_UNIT, deadline);
-		items[i] = (struct mgang_sort_item){ ~size, i };
-		search->rigid |= task->width != 0;
-	}
-	items = mgang_sort(items, search->nr_fresh);
-	for (i = 0; i < search->nr_fresh; i++)
-		search->packing[i] = search->fresh[items[i].value];
 }
 
 /* What the clusters need once those who leave have left. */
@@ -476,16 +488,17 @@ void mgang_search_run(struct mgang_search *search, bool closed, bool thorough)
 {
 	search->best = (struct mgang_trial){ 0 };
 	search->decided = false;
+	search->sorted = false;
 	search->fewest = ~0ULL;
 	find_base(search);
 	if (!search->nr_fresh)
 		return;
 
-	sort_for_packing(search);
 	if (search->replaced)
 		try_new_terms(search);
 	else
 		try_newcomers(search, closed, thorough);
-	if (decide(search) || search->best.cpus)
+	decide(search);
+	if (search->best.cpus && !search->at_best)
 		place_all(search, &search->best);
 }

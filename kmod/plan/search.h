@@ -43,6 +43,7 @@ struct mgang_trial {
  * @nr_fresh: how many
  * @rigid: one of them is
  * @packing: the same, widest first and then longest first
+ * @sorted: @packing has been filled in, which only some trials need
  * @placed: those that the trial has given a cluster, in the order in which it did
  * @nr_placed: how many
  * @replaced: the task whose terms the newcomer has, or NULL
@@ -50,6 +51,7 @@ struct mgang_trial {
  * @base: the clusters with only their kept tasks
  * @clusters: and as the trial leaves them
  * @best: the trial to carry out, or that came nearest; its CPUs are 0 if there is none
+ * @at_best: it was the last, so that the newcomers are as it left them
  * @decided: @best fits, and later trials can only lower @fewest
  * @fewest: the CPUs that any trial needed, at least
  * @pending: a bit for each cluster that has tables to come
@@ -67,6 +69,7 @@ struct mgang_search {
 	__u32 nr_fresh;
 	bool rigid;
 	struct mgang_plan_task **packing;
+	bool sorted;
 	struct mgang_plan_task **placed;
 	__u32 nr_placed;
 	const struct mgang_plan_task *replaced;
@@ -75,6 +78,7 @@ struct mgang_search {
 	struct mgang_plan_cluster base[MGANG_MAX_CLUSTERS];
 	struct mgang_plan_cluster clusters[MGANG_MAX_CLUSTERS];
 	struct mgang_trial best;
+	bool at_best;
 	bool decided;
 	__u64 fewest;
 
