@@ -44,7 +44,8 @@ bool mgang_curve_split(const struct mgang_plan_task *task, __u64 span, __u32 *k,
 		__u32 cpus = low + (high - low + 1) / 2;
 		__u64 fraction, work;
 
-		work = work_done(mgang_curve_speed(task, mgang_max(cpus, task->width)), span, &fraction);
+		work = work_done(mgang_curve_speed(task, mgang_max(cpus, task->width)), span,
+				 &fraction);
 		if (work >= task->wcet) {
 			high = cpus - 1;
 		} else {

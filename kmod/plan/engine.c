@@ -27,7 +27,7 @@ static __u64 from_useful(const struct mgang_plan_frame *frame, __u64 useful)
 }
 
 static struct mgang_engine_cpu *queue_of(const struct mgang_engine *engine,
-					   const struct mgang_server *server)
+					 const struct mgang_server *server)
 {
 	return &engine->cpus[server->task->queue];
 }

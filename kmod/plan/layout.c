@@ -130,7 +130,7 @@ bool mgang_layout_fit(struct mgang_layout *layout)
 	layout->last_lane = 0;
 	layout->booked_ppm = 0;
 	layout->cpus_needed = mgang_plan_policy_is_table(frame->policy) ? fit_tape(layout) :
-									   fit_jobs(layout);
+									  fit_jobs(layout);
 
 	for (i = 0; i < layout->nr_tasks; i++) {
 		layout->cpus_needed += layout->tasks[i]->wholes;
@@ -139,8 +139,8 @@ bool mgang_layout_fit(struct mgang_layout *layout)
 	return layout->cpus_needed <= mgang_count_online(layout->cpus, frame->nr_cpus);
 }
 
-__u64 mgang_layout_free_ppm(const struct mgang_plan_frame *frame,
-			    const struct mgang_plan_cpu *cpus, __u64 booked_ppm)
+__u64 mgang_layout_free_ppm(const struct mgang_plan_frame *frame, const struct mgang_plan_cpu *cpus,
+			    __u64 booked_ppm)
 {
 	__u64 time = mgang_count_online(cpus, frame->nr_cpus) * mgang_frame_lane(frame);
 	__u64 all = mgang_div(time * MGANG_UNIT, frame->quantum);

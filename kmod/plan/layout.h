@@ -111,8 +111,8 @@ void mgang_layout_init(struct mgang_layout *layout, const struct mgang_plan_fram
 bool mgang_layout_fit(struct mgang_layout *layout);
 
 /* What is left of the online CPUs beside @booked_ppm and the reserve. */
-__u64 mgang_layout_free_ppm(const struct mgang_plan_frame *frame,
-			    const struct mgang_plan_cpu *cpus, __u64 booked_ppm);
+__u64 mgang_layout_free_ppm(const struct mgang_plan_frame *frame, const struct mgang_plan_cpu *cpus,
+			    __u64 booked_ppm);
 
 /* Refuses a layout that does not fit, of which @need_ppm is new. */
 int mgang_layout_refuse(const struct mgang_layout *layout, __u64 need_ppm,

@@ -202,7 +202,7 @@ static inline __u64 mgang_plan_deadline(const struct mgang_plan_task *task)
 /* The first of @place->cpus from @cpu on, or MGANG_MAX_CPUS. */
 __u32 mgang_place_next_cpu(const struct mgang_plan_place *place, __u32 cpu);
 
-#define mgang_place_for_each_cpu(cpu, place)                                   \
+#define mgang_place_for_each_cpu(cpu, place)                                 \
 	for ((cpu) = mgang_place_next_cpu(place, 0); (cpu) < MGANG_MAX_CPUS; \
 	     (cpu) = mgang_place_next_cpu(place, (cpu) + 1))
 

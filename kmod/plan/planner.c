@@ -93,7 +93,8 @@ static size_t share_out(struct mgang_planner *planner, __u32 max_tasks, __u32 nr
 	search->grid = grid;
 	search->grid.cpus = planner->state->cpus;
 	planner->frame = mgang_plan_frame_of(&planner->state->rules, MGANG_MAX_QUANTUM_NS);
-	mgang_layout_init(&search->layout, &planner->frame, planner->state->cpus, max_tasks, layout);
+	mgang_layout_init(&search->layout, &planner->frame, planner->state->cpus, max_tasks,
+			  layout);
 	return used;
 }
 
@@ -214,12 +215,12 @@ static struct mgang_plan_frame best_frame(const struct mgang_planner *planner,
 {
 	const struct mgang_plan_state *state = planner->state;
 	const struct mgang_search *search = planner->search;
-	__u64 quantum = state->rules.quantum;
+	__u64 quantum = state->rules.quantum, deadline = mgang_plan_deadline(task);
 
 	if (!mgang_search_may_open(search))
 		return state->clusters[search->replaced ? search->replaced->cluster : 0].frame;
 	if (!quantum)
-		quantum = mgang_longest_quantum(mgang_plan_deadline(task));
+		quantum = mgang_div(deadline, mgang_fewest_frames(deadline));
 	return mgang_plan_frame_of(&state->rules, quantum);
 }
 

@@ -44,11 +44,11 @@ void mgang_plan_set_reserve(struct mgang_plan_frame *frame,
 	/* Values past the quantum are refused later; they must not wrap. */
 	if (reserve->given)
 		frame->reserve = mgang_min(reserve->ns, MGANG_MAX_PERIOD_NS) +
-				  part_of(quantum, reserve->ppm);
+				 part_of(quantum, reserve->ppm);
 	else
 		frame->reserve = mgang_max(part_of(quantum, DEFAULT_RESERVE_PPM),
-					    part_of(quantum, LINUX_SHARE_PPM) +
-						    mgang_min(frame->overhead, quantum));
+					   part_of(quantum, LINUX_SHARE_PPM) +
+						   mgang_min(frame->overhead, quantum));
 }
 
 struct mgang_plan_frame mgang_plan_frame_of(const struct mgang_plan_rules *rules, __u64 quantum)

@@ -164,7 +164,7 @@ void mgang_runs_find(struct mgang_runs *runs, const struct mgang_plan_rules *rul
 		for (j = i; j < runs->nr_bands; j++)
 			runs->runs[i][j].quantum = 0;
 	for (i = 0; i < runs->nr_bands; i++) {
-		__u64 parts = mgang_div_up(runs->shortest[i], MGANG_MAX_QUANTUM_NS);
+		__u64 parts = mgang_fewest_frames(runs->shortest[i]);
 
 		for (j = 0; j < FRACTIONS; j++)
 			try_quantum(runs, &bands, rules, mgang_div(runs->shortest[i], parts + j));

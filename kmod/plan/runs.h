@@ -61,10 +61,10 @@ void mgang_runs_find(struct mgang_runs *runs, const struct mgang_plan_rules *rul
 		     struct mgang_sort_item *items);
 struct mgang_cut mgang_runs_cut(const struct mgang_runs *runs, __u32 rank);
 
-/* The longest quantum that divides @deadline, but for rounding. */
-static inline __u64 mgang_longest_quantum(__u64 deadline)
+/* The fewest equal frames that @deadline can be cut into. */
+static inline __u64 mgang_fewest_frames(__u64 deadline)
 {
-	return mgang_div(deadline, mgang_div_up(deadline, MGANG_MAX_QUANTUM_NS));
+	return mgang_max(1, mgang_div_up(deadline, MGANG_MAX_QUANTUM_NS));
 }
 
 #endif

@@ -147,8 +147,8 @@ static void top_up(struct bin *bin, __u32 passes)
 			continue;
 		if (!passes)
 			add(bin, task, false);
-		else if (bin->cluster->fixed ||
-			 (!task->width && size_for(bin->cluster, task) && lay(&trying, task, false)))
+		else if (bin->cluster->fixed || (!task->width && size_for(bin->cluster, task) &&
+						 lay(&trying, task, false)))
 			passes--;
 	}
 }
@@ -408,7 +408,8 @@ static void try_cuts(struct mgang_search *search)
 		};
 
 		for (way = 0; way < ways; way++) {
-			if (others + mgang_div_up(trial.cut.load, MGANG_LOAD_UNIT) >= search->fewest)
+			if (others + mgang_div_up(trial.cut.load, MGANG_LOAD_UNIT) >=
+			    search->fewest)
 				break;
 			trial.splitting = search->rigid ? way % MGANG_NR_SPLITTINGS : 0;
 			trial.passes = search->rigid ? way / MGANG_NR_SPLITTINGS : way;

@@ -68,12 +68,12 @@ struct mgang_search {
 	struct mgang_plan_task **fresh;
 	__u32 nr_fresh;
 	bool rigid;
-	struct mgang_plan_task **packing;
 	bool sorted;
+	struct mgang_plan_task **packing;
 	struct mgang_plan_task **placed;
 	__u32 nr_placed;
-	const struct mgang_plan_task *replaced;
 	__u32 replaced_at;
+	const struct mgang_plan_task *replaced;
 
 	struct mgang_plan_cluster base[MGANG_MAX_CLUSTERS];
 	struct mgang_plan_cluster clusters[MGANG_MAX_CLUSTERS];
@@ -83,8 +83,8 @@ struct mgang_search {
 	__u64 fewest;
 
 	__u32 pending;
-	struct mgang_layout layout;
 	bool laying;
+	struct mgang_layout layout;
 	struct mgang_grid grid;
 	struct mgang_runs runs;
 };

@@ -181,6 +181,7 @@ int mgang_plan_batch(const struct mgang_plan_rules *rules, bool closed,
 		result->nr_clusters += planner.clusters[i].nr_tasks != 0;
 	if (!err)
 		build_tables(&planner,
-			     (void *)(scratch + mgang_planner_size(nr_tasks, rules->nr_cpus)), result);
+			     (void *)(scratch + mgang_planner_size(nr_tasks, rules->nr_cpus)),
+			     result);
 	return err;
 }

@@ -123,8 +123,7 @@ static void size_for_jobs(const struct mgang_plan_frame *frame, struct mgang_pla
 	 * opening of each frame; a task whose openings are longer pays the rest.
 	 */
 	task->window = least_time(frame, length, frame->overhead);
-	task->budget =
-		task->rest + 2 * cost + task->window - least_time(frame, length, cost);
+	task->budget = task->rest + 2 * cost + task->window - least_time(frame, length, cost);
 	if (task->budget < task->window)
 		task->share = share_of(task->budget, task->window);
 	if (task->budget >= task->window || task->share >= MGANG_SHARE_UNIT)
@@ -170,7 +169,8 @@ static bool size(const struct mgang_plan_frame *frame, struct mgang_plan_task *t
 	return true;
 }
 
-static bool needs_spreading(const struct mgang_plan_frame *frame, const struct mgang_plan_task *task)
+static bool needs_spreading(const struct mgang_plan_frame *frame,
+			    const struct mgang_plan_task *task)
 {
 	return frame->straddles && task->wholes + (task->rest != 0) > 1;
 }

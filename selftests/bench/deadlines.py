@@ -118,7 +118,8 @@ def response(emulated: bool) -> Figures:
     rows = []
     runs = dict(zip(sides, play(machine, list(sides.values()))))
     for task, (side, seen) in product(loops, runs.items()):
-        times = [round(share * task.period) for name, share in seen.responses() if name == task.name]
+        times = [round(share * task.period)
+                 for name, share in seen.responses() if name == task.name]
         if seen.admitted:
             rows.append({"task": task.name, "side": side, "jobs": len(times),
                          "median": median(times), "worst": max(times),

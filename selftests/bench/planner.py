@@ -127,7 +127,8 @@ def check(emulated: bool) -> Figures:
         tasks = fleet(count)
         load = sum(task.load for task in tasks)
         row = {"tasks": count}
-        for verdict, cpus, status in (("admitted", min(2 * load, 2048), 0), ("refused", load + 1, 1)):
+        for verdict, cpus, status in (("admitted", min(2 * load, 2048), 0),
+                                      ("refused", load + 1, 1)):
             file = as_file(tasks, int(cpus), overhead="30us")
             row[verdict] = round(median(time_check(file, status) for _ in range(runs)))
         rows.append(row)

@@ -65,7 +65,8 @@ int main(void)
 	verdict_reach(&verdict, &set);
 	printf("%llu ", median_time(&set, &verdict, 0, SEARCH_RUNS));
 	if (verdict.result.nr_clusters == 1)
-		printf("%llu\n", median_time(&set, &verdict, verdict.result.frame.quantum, PLAN_RUNS));
+		printf("%llu\n",
+		       median_time(&set, &verdict, verdict.result.frame.quantum, PLAN_RUNS));
 	else
 		puts("0");
 	verdict_free(&verdict);

@@ -253,7 +253,8 @@ def memory(figures: Figures) -> Part:
 def planning(figures: Figures) -> Part:
     rows = figures["rows"]
     time = max(row["plan"] for row in rows if row["tasks"] == 4096 and row["kind"] == "slow")
-    text = table(["Tasks", "CPUs", "Policy", "Set", "Quantum given", "Whole search", "For each task"],
+    text = table(["Tasks", "CPUs", "Policy", "Set", "Quantum given", "Whole search",
+                  "For each task"],
                  ([row["tasks"], row["cpus"], row["policy"], row["kind"],
                    ms(row["plan"]) if row["plan"] else "several", ms(row["search"]),
                    f"{row['search'] / row['tasks'] / 1e3:.1f} µs"] for row in rows))

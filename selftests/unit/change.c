@@ -74,7 +74,8 @@ static void play_until(struct history *history, struct table *table, __u64 time)
 
 	for (; table->quantum && table->until <= time; table->until += table->quantum) {
 		for (slot = table->slots; slot < table->slots + table->nr_slots; slot++) {
-			history->broken |= table->until + slot->start < history->busy_until[slot->cpu];
+			history->broken |= table->until + slot->start <
+					   history->busy_until[slot->cpu];
 			history->busy_until[slot->cpu] = table->until + slot->end;
 			hold(&life_of(slot->task)->held, slot->cpu, table->until + slot->start,
 			     table->until + slot->end);
@@ -138,7 +139,8 @@ static void carry_out(struct history *history, struct mgang_planner *planner)
 	__u32 i;
 
 	for (i = 0; i < MGANG_MAX_CLUSTERS; i++)
-		history->frozen += planner->clusters[i].fixed && !history->state.clusters[i].fixed &&
+		history->frozen += planner->clusters[i].fixed &&
+				   !history->state.clusters[i].fixed &&
 				   history->state.clusters[i].nr_tasks;
 	while (mgang_planner_next(planner, slots, &step)) {
 		history->steps += !step.final;

@@ -154,7 +154,8 @@ TEST_F(sets, the_response_is_never_exceeded_and_is_met_at_some_phase)
 		for (task = set.tasks; task < set.tasks + set.count; task++, timed++) {
 			const struct mgang_plan_frame *frame = frame_of(&set, task);
 			struct mgang_plan_timing timing = mgang_plan_time_task(frame, task);
-			__u64 end = play(&set, task, &held), release = frame->quantum + timing.offset;
+			__u64 end = play(&set, task, &held),
+			      release = frame->quantum + timing.offset;
 
 			ASSERT_LE(timing.response, deadline_of(task));
 			ASSERT_TRUE(is_tight(task, &held, timing.response, frame->quantum, end));

@@ -214,7 +214,8 @@ TEST_F(tables, values_near_overflow_are_exact)
 
 	for (round = 0; round < ROUNDS / 10; round++) {
 		__u64 quantum = one_in(2) ? MGANG_MAX_QUANTUM_NS : MGANG_MIN_QUANTUM_NS;
-		struct set set = { .rules = rules_of(variant->policy, MGANG_MAX_CPUS, quantum, 0, 0) };
+		struct set set = { .rules = rules_of(variant->policy, MGANG_MAX_CPUS, quantum, 0,
+						     0) };
 		__u32 length = one_in(2) ? draw(1, 3) : MGANG_MAX_SPEEDUPS, i;
 		__u32 step = ~0U / length, k;
 		__u64 period = MGANG_MAX_PERIOD_NS - draw(0, 9) * quantum, booked = 0, rest;

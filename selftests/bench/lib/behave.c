@@ -96,7 +96,7 @@ void behaviour_choose(struct task *task, const char *name)
 		void (*behave)(struct thread *thread);
 	} all[] = {
 		{ "spin", spin },	   { "churn", churn }, { "jobs", jobs },
-		{ "wait", wait_for_jobs }, { "sleep", rest }, { "periodic", periodic },
+		{ "wait", wait_for_jobs }, { "sleep", rest },  { "periodic", periodic },
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(all); i++)

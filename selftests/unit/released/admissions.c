@@ -52,8 +52,8 @@ static bool release_admits(struct history *history, struct mgang_plan_task **tas
 						   tasks[i]->speedup, tasks[i]->nr_speedups,
 						   tasks[i]->threads };
 	return released_admits(&history->released,
-			       history->closed ? MGANG_MAX_QUANTUM_NS : MGANG_OPEN_QUANTUM_NS, terms,
-			       count);
+			       history->closed ? MGANG_MAX_QUANTUM_NS : MGANG_OPEN_QUANTUM_NS,
+			       terms, count);
 }
 
 /* The first @nr_fresh of @tasks are newcomers. */
