@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
+/* Budgets, and the queues of jobs that wait for a CPU. */
 #include "engine.h"
 #include "frame.h"
 

@@ -61,10 +61,7 @@ struct mgang_engine_cpu {
 	struct mgang_server *running;
 	__u64 since;
 	enum mgang_withdrawal reason;
-	union {
-		__u32 queue;
-		__u32 cluster; /* until its last user has gone */
-	};
+	__u32 queue;
 	struct mgang_heap ready;
 	__u64 horizon;
 	__u64 lulls;
@@ -78,10 +75,7 @@ struct mgang_engine_cpu {
  * @changed: called when a CPU has a new owner or a new expiry
  */
 struct mgang_engine {
-	union {
-		const struct mgang_plan_frame *frame;
-		const struct mgang_plan_frame *domain; /* until its last user has gone */
-	};
+	const struct mgang_plan_frame *frame;
 	struct mgang_engine_cpu *cpus;
 	void (*changed)(struct mgang_engine *engine, __u32 cpu);
 };

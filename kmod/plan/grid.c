@@ -43,7 +43,9 @@ static struct mgang_gap *gap_around(struct mgang_column *column, __u32 start, __
 {
 	struct mgang_gap *gap;
 
-	for_each_gap(gap, column) if (gap->start <= start && end <= gap->end) return gap;
+	for_each_gap(gap, column)
+		if (gap->start <= start && end <= gap->end)
+			return gap;
 	return NULL;
 }
 
@@ -58,7 +60,9 @@ static void occupy(struct mgang_column *column, __u32 start, __u32 end)
 	after = (struct mgang_gap){ end, gap->end };
 
 	*gap = before;
-	for_each_gap(gap, column) if (length_of(gap) < length_of(shortest)) shortest = gap;
+	for_each_gap(gap, column)
+		if (length_of(gap) < length_of(shortest))
+			shortest = gap;
 	if (length_of(&after) > length_of(shortest))
 		*shortest = after;
 }
@@ -198,8 +202,7 @@ static void try_rectangle(struct mgang_grid *grid, __u32 width, __u32 start, __u
 	struct rectangle tried = { .start = start, .end = start + length };
 	struct mgang_column *column;
 
-	for_each_column(column, grid, width)
-	{
+	for_each_column(column, grid, width) {
 		gap = gap_around(column, tried.start, tried.end);
 		tried.columns += gap && tried.columns < width;
 		tried.flush += gap && tried.flush < width && is_flush(gap, &tried);
@@ -220,10 +223,8 @@ static struct rectangle find_rectangle(struct mgang_grid *grid, __u32 width, __u
 	struct mgang_column *column;
 	struct mgang_gap *gap;
 
-	for_each_column(column, grid, width)
-	{
-		for_each_gap(gap, column)
-		{
+	for_each_column(column, grid, width) {
+		for_each_gap(gap, column) {
 			if (length_of(gap) < length)
 				continue;
 			try_rectangle(grid, width, gap->start, length, &best);
@@ -248,8 +249,7 @@ static bool add_rigid(struct mgang_grid *grid, struct mgang_plan_task *task, boo
 		mgang_place_reset(&task->place, at.start, at.end);
 
 	for (pass = 0; pass < 2; pass++) {
-		for_each_column(column, grid, task->width)
-		{
+		for_each_column(column, grid, task->width) {
 			struct mgang_gap *gap = gap_around(column, at.start, at.end);
 
 			if (wanted && gap && (pass || is_flush(gap, &at))) {
@@ -301,9 +301,9 @@ bool mgang_grid_replace(struct mgang_grid *grid, struct mgang_plan_task *task,
 		return true;
 	/* Room that they all have starts where a gap does on one of them. */
 	mgang_place_for_each_cpu(cpu, old)
-		for_each_gap(gap, column_of(grid, cpu)) if (length_of(gap) >= length &&
-							    retake(grid, task, old, gap->start,
-								   length)) return true;
+		for_each_gap(gap, column_of(grid, cpu))
+			if (length_of(gap) >= length && retake(grid, task, old, gap->start, length))
+				return true;
 	return false;
 }
 
@@ -330,10 +330,8 @@ static bool find_tightest(struct mgang_grid *grid, __u32 length, const struct sp
 	struct mgang_gap *gap, *tightest = NULL;
 	struct mgang_column *column;
 
-	for_each_column(column, grid, 1)
-	{
-		for_each_gap(gap, column)
-		{
+	for_each_column(column, grid, 1) {
+		for_each_gap(gap, column) {
 			if (column == other->column ||
 			    (tightest && length_of(tightest) <= length_of(gap)) ||
 			    !fit_beside(gap, length, other, spot))
@@ -352,10 +350,8 @@ static bool find_longest(struct mgang_grid *grid, __u64 above, __u32 below, stru
 	struct mgang_gap *gap;
 
 	spot->column = NULL;
-	for_each_column(column, grid, 1)
-	{
-		for_each_gap(gap, column)
-		{
+	for_each_column(column, grid, 1) {
+		for_each_gap(gap, column) {
 			if (length_of(gap) <= above || length_of(gap) >= below)
 				continue;
 			above = length_of(gap);

@@ -1,33 +1,32 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-/* The verdict on a domain's tasks, and the steps from one table to the next. */
+/* What one cluster's tasks need, and the steps from one table to the next. */
 #include "layout.h"
 #include "frame.h"
 #include "table.h"
 #include "tape.h"
 
+static size_t max_pieces(__u32 nr_tasks, __u32 nr_cpus)
+{
+	return MGANG_PIECES_PER_TASK * nr_tasks + nr_cpus;
+}
+
 size_t mgang_layout_size(__u32 max_tasks, __u32 nr_cpus)
 {
-	size_t pieces = mgang_layout_max_slots(max_tasks, nr_cpus);
-
-	return MGANG_MAX_CPUS * sizeof(__u64) + (nr_cpus + pieces) * sizeof(struct mgang_piece) +
+	return MGANG_MAX_CPUS * sizeof(__u64) +
+	       (nr_cpus + max_pieces(max_tasks, nr_cpus)) * sizeof(struct mgang_piece) +
 	       nr_cpus * sizeof(struct mgang_assignment) +
 	       max_tasks * sizeof(struct mgang_plan_task *);
 }
 
-void mgang_layout_init(struct mgang_layout *layout, const struct mgang_plan_frame *frame,
-		       struct mgang_plan_cpu *cpus, __u32 max_tasks, void *memory)
+void mgang_layout_init(struct mgang_layout *layout, struct mgang_plan_cpu *cpus, __u32 nr_cpus,
+		       __u32 max_tasks, void *memory)
 {
-	__u32 pieces = mgang_layout_max_slots(max_tasks, frame->nr_cpus);
-
-	for (__u32 i = 0; i < frame->nr_cpus; i++)
-		if (cpus[i].cluster == MGANG_NO_CLUSTER)
-			cpus[i].queue = MGANG_NO_QUEUE;
-	*layout = (struct mgang_layout){ .frame = frame, .cpus = cpus };
+	*layout = (struct mgang_layout){ .cpus = cpus };
 	layout->demand.loads = memory;
 	layout->rows = (void *)(layout->demand.loads + MGANG_MAX_CPUS);
-	layout->pieces = layout->rows + frame->nr_cpus;
-	layout->assignments = (void *)(layout->pieces + pieces);
-	layout->tasks = (void *)(layout->assignments + frame->nr_cpus);
+	layout->pieces = layout->rows + nr_cpus;
+	layout->assignments = (void *)(layout->pieces + max_pieces(max_tasks, nr_cpus));
+	layout->tasks = (void *)(layout->assignments + nr_cpus);
 }
 
 __u32 mgang_count_online(const struct mgang_plan_cpu *cpus, __u32 nr_cpus)
@@ -120,45 +119,17 @@ static __u64 fit_jobs(struct mgang_layout *layout)
 	return demand->total ? policy->cpus_needed(demand) : 0;
 }
 
-bool mgang_layout_fit(struct mgang_layout *layout)
+void mgang_layout_fit(struct mgang_layout *layout)
 {
-	const struct mgang_plan_frame *frame = layout->frame;
+	bool table = mgang_plan_policy_is_table(layout->frame->policy);
 	__u32 i;
 
 	layout->delays = false;
 	layout->lane = 1;
 	layout->last_lane = 0;
-	layout->booked_ppm = 0;
-	layout->cpus_needed = mgang_plan_policy_is_table(frame->policy) ? fit_tape(layout) :
-									  fit_jobs(layout);
-
-	for (i = 0; i < layout->nr_tasks; i++) {
+	layout->cpus_needed = table ? fit_tape(layout) : fit_jobs(layout);
+	for (i = 0; i < layout->nr_tasks; i++)
 		layout->cpus_needed += layout->tasks[i]->wholes;
-		layout->booked_ppm += layout->tasks[i]->booked_ppm;
-	}
-	return layout->cpus_needed <= mgang_count_online(layout->cpus, frame->nr_cpus);
-}
-
-__u64 mgang_layout_free_ppm(const struct mgang_plan_frame *frame, const struct mgang_plan_cpu *cpus,
-			    __u64 booked_ppm)
-{
-	__u64 time = mgang_count_online(cpus, frame->nr_cpus) * mgang_frame_lane(frame);
-	__u64 all = mgang_div(time * MGANG_UNIT, frame->quantum);
-
-	return all - mgang_min(all, booked_ppm);
-}
-
-int mgang_layout_refuse(const struct mgang_layout *layout, __u64 need_ppm,
-			struct mgang_refusal *why)
-{
-	int err = mgang_plan_refuse(why, MGANG_REASON_CAPACITY, 0);
-
-	if (layout->cpus_needed <= MGANG_MAX_CPUS)
-		why->cpus_needed = layout->cpus_needed;
-	why->need_ppm = need_ppm;
-	why->free_ppm =
-		mgang_layout_free_ppm(layout->frame, layout->cpus, layout->booked_ppm - need_ppm);
-	return err;
 }
 
 /* Frees the CPUs that no queue is tied to, so that wholes can have them. */

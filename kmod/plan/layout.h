@@ -1,11 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
 /*
- * A change of a domain's tasks, from the verdict to the tables that carry it
- * out:
+ * A change of the tasks of one cluster that has a tape, or that runs jobs:
  *
- *	mgang_layout_init()
- *	put the tasks that are to be in the domain into ->tasks
- *	mgang_layout_fit()	the verdict; may be repeated, or be the end
+ *	set ->frame and ->cluster, and put the tasks that are to be in it into ->tasks
+ *	mgang_layout_fit()	what they need; may be repeated, or be the end
  *	mgang_layout_next()	until it returns true; each table must be in
  *				force for a frame or more before the next
  *
@@ -18,8 +16,8 @@
 
 /**
  * struct mgang_plan_cpu - what is remembered of a CPU between tables
- * @last: the last task to own it in the frame, or NULL. That task must exist
- *	until another table has been built.
+ * @last: on a tape, the last task to own it in the frame, or NULL.
+ *	That task must exist until another table has been built.
  * @whole: @last has it throughout
  * @offline: it must not be used
  * @cluster: the cluster that has it, or MGANG_NO_CLUSTER if it is spare
@@ -59,14 +57,13 @@ struct mgang_assignment {
 };
 
 /**
- * struct mgang_layout - a change in the making
+ * struct mgang_layout - one cluster's change in the making
  * @frame: its frames
  * @cluster: its index
  * @cpus: the domain's CPUs, which only mgang_layout_next() changes
  * @tasks: the tasks, sized, in the order of the tape
  * @nr_tasks: how many
  * @cpus_needed: out: the fewest CPUs that they fit on
- * @booked_ppm: out: the sum of their shares
  * @delays: out: a settled task would start or end later. That can only be if
  *	a newcomer was put before it, and then the layout must not be used.
  * @lane: the next step switches the lanes below this one
@@ -84,7 +81,6 @@ struct mgang_layout {
 	__u32 nr_tasks;
 
 	__u64 cpus_needed;
-	__u64 booked_ppm;
 	bool delays;
 
 	__u32 lane;
@@ -98,25 +94,11 @@ struct mgang_layout {
 /* In mid-change a task may have both pieces of an old arc and of a new one. */
 #define MGANG_PIECES_PER_TASK 4
 
-static inline __u32 mgang_layout_max_slots(__u32 nr_tasks, __u32 nr_cpus)
-{
-	return MGANG_PIECES_PER_TASK * nr_tasks + nr_cpus;
-}
-
 size_t mgang_layout_size(__u32 max_tasks, __u32 nr_cpus);
-void mgang_layout_init(struct mgang_layout *layout, const struct mgang_plan_frame *frame,
-		       struct mgang_plan_cpu *cpus, __u32 max_tasks, void *memory);
+void mgang_layout_init(struct mgang_layout *layout, struct mgang_plan_cpu *cpus, __u32 nr_cpus,
+		       __u32 max_tasks, void *memory);
 
-/* Whether the tasks fit on the CPUs that are online. */
-bool mgang_layout_fit(struct mgang_layout *layout);
-
-/* What is left of the online CPUs beside @booked_ppm and the reserve. */
-__u64 mgang_layout_free_ppm(const struct mgang_plan_frame *frame, const struct mgang_plan_cpu *cpus,
-			    __u64 booked_ppm);
-
-/* Refuses a layout that does not fit, of which @need_ppm is new. */
-int mgang_layout_refuse(const struct mgang_layout *layout, __u64 need_ppm,
-			struct mgang_refusal *why);
+void mgang_layout_fit(struct mgang_layout *layout);
 
 /* Builds the next table. Returns true with the final one: all are settled. */
 bool mgang_layout_next(struct mgang_layout *layout, struct mgang_plan_slot *slots, __u32 *nr_slots);

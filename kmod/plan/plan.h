@@ -74,10 +74,6 @@ struct mgang_plan_frame {
 	bool straddles;
 };
 
-/* Until their last users have gone. */
-#define mgang_plan_domain mgang_plan_frame
-#define mgang_plan_check_domain mgang_plan_check_frame
-
 /**
  * struct mgang_plan_cluster - tasks that share a quantum and some CPUs
  * @frame: its frames, which never change
@@ -288,16 +284,6 @@ struct mgang_plan_frame mgang_plan_frame_of(const struct mgang_plan_rules *rules
 void mgang_plan_set_reserve(struct mgang_plan_frame *frame,
 			    const struct mgang_plan_reserve *reserve);
 
-/*
- * Sets @frame->quantum, to at most @longest, and its reserve, so that @tasks
- * book least; the longer quantum wins a tie. The tasks must have passed
- * mgang_plan_check_task(), and their outputs are left undefined. If no quantum
- * suits them all, one is still set, so that planning can give the reason.
- */
-void mgang_plan_choose_quantum(struct mgang_plan_frame *frame,
-			       const struct mgang_plan_reserve *reserve, __u64 longest,
-			       struct mgang_plan_task *tasks, __u32 nr_tasks);
-
 /* Fills in the outputs of a checked task, but for its cluster and place. */
 int mgang_plan_size_task(const struct mgang_plan_frame *frame, struct mgang_plan_task *task,
 			 struct mgang_refusal *why);
@@ -316,10 +302,5 @@ size_t mgang_plan_batch_size(const struct mgang_plan_task *tasks, __u32 nr_tasks
 int mgang_plan_batch(const struct mgang_plan_rules *rules, bool closed,
 		     struct mgang_plan_task *tasks, __u32 nr_tasks, void *memory,
 		     struct mgang_plan_result *result);
-
-/* Until their last users have gone. */
-size_t mgang_plan_set_size(__u32 nr_tasks, __u32 nr_cpus);
-int mgang_plan_set(const struct mgang_plan_frame *frame, struct mgang_plan_task *tasks,
-		   __u32 nr_tasks, void *memory, struct mgang_plan_result *result);
 
 #endif

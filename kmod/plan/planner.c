@@ -92,9 +92,7 @@ static size_t share_out(struct mgang_planner *planner, __u32 max_tasks, __u32 nr
 	search->placed = lists + 4 * max_tasks;
 	search->grid = grid;
 	search->grid.cpus = planner->state->cpus;
-	planner->frame = mgang_plan_frame_of(&planner->state->rules, MGANG_MAX_QUANTUM_NS);
-	mgang_layout_init(&search->layout, &planner->frame, planner->state->cpus, max_tasks,
-			  layout);
+	mgang_layout_init(&search->layout, planner->state->cpus, nr_cpus, max_tasks, layout);
 	return used;
 }
 

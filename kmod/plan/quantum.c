@@ -10,8 +10,8 @@
 /* What RT throttling and the fair server keep for Linux by default. */
 #define LINUX_SHARE_PPM 50000
 
-/* Candidates are whole fractions of this many periods, the shortest ones. */
-#define MAX_PERIODS 4
+/* Candidates are whole fractions of this many deadlines, the shortest ones. */
+#define MAX_DEADLINES 4
 #define MAX_FRACTIONS 24
 
 /* CPUs booked: @whole + @part / @of. */
@@ -24,7 +24,6 @@ struct booking {
 struct search {
 	const struct mgang_plan_rules *rules;
 	struct mgang_plan_task *const *tasks;
-	struct mgang_plan_task *array;
 	__u32 nr_tasks;
 	__u64 longest;
 	__u64 best_quantum;
@@ -65,8 +64,6 @@ struct mgang_plan_frame mgang_plan_frame_of(const struct mgang_plan_rules *rules
 	return frame;
 }
 
-#define TASK(search, i) ((search)->tasks ? (search)->tasks[i] : &(search)->array[i])
-
 static bool book(struct search *search, const struct mgang_plan_frame *frame,
 		 struct booking *booked)
 {
@@ -79,7 +76,7 @@ static bool book(struct search *search, const struct mgang_plan_frame *frame,
 		return false;
 
 	for (i = search->nr_tasks; i--;) {
-		struct mgang_plan_task *task = TASK(search, i);
+		struct mgang_plan_task *task = search->tasks[i];
 
 		if (!mgang_size_by_frames(frame, task))
 			return false;
@@ -122,13 +119,13 @@ static void try_quantum(struct search *search, __u64 quantum)
 }
 
 /* Every fraction at first, then ever sparser ones down to the shortest. */
-static void try_fractions(struct search *search, __u64 period)
+static void try_fractions(struct search *search, __u64 deadline)
 {
-	__u64 parts = mgang_div_up(period, search->longest);
+	__u64 parts = mgang_div_up(deadline, search->longest);
 	__u32 i;
 
 	for (i = 0; i < MAX_FRACTIONS; i++) {
-		try_quantum(search, mgang_div(period, parts));
+		try_quantum(search, mgang_div(deadline, parts));
 		parts += i < MAX_FRACTIONS / 2 ? 1 : parts / 2;
 	}
 }
@@ -144,61 +141,40 @@ static __u64 common_divisor(__u64 a, __u64 b)
 	return a;
 }
 
-/* The shortest period above @above, or 0. */
-static __u64 next_period(const struct search *search, __u64 above)
+/* The shortest deadline above @above, or 0. */
+static __u64 next_deadline(const struct search *search, __u64 above)
 {
 	__u64 next = 0;
 	__u32 i;
 
 	for (i = 0; i < search->nr_tasks; i++) {
-		__u64 period = mgang_plan_deadline(TASK(search, i));
+		__u64 deadline = mgang_plan_deadline(search->tasks[i]);
 
-		if (period > above && (!next || period < next))
-			next = period;
+		if (deadline > above && (!next || deadline < next))
+			next = deadline;
 	}
 	return next;
-}
-
-static __u64 choose(struct search search)
-{
-	__u64 period = next_period(&search, 0), divisor = 0;
-	__u32 i;
-
-	search.longest = mgang_min(search.longest, MGANG_MAX_QUANTUM_NS);
-	if (period)
-		search.longest = mgang_min(search.longest, period);
-	search.longest = mgang_max(search.longest, MGANG_MIN_QUANTUM_NS);
-
-	for (i = 0; i < search.nr_tasks; i++)
-		divisor = common_divisor(mgang_plan_deadline(TASK(&search, i)), divisor);
-	if (divisor && divisor != period)
-		try_fractions(&search, divisor);
-	for (i = 0; i < MAX_PERIODS && period; i++) {
-		try_fractions(&search, period);
-		period = next_period(&search, period);
-	}
-	return search.best_quantum ? search.best_quantum : search.longest;
 }
 
 __u64 mgang_choose_quantum(const struct mgang_plan_rules *rules, __u64 longest,
 			   struct mgang_plan_task *const *tasks, __u32 nr_tasks)
 {
-	return choose((struct search){
-		.rules = rules, .tasks = tasks, .nr_tasks = nr_tasks, .longest = longest });
-}
+	struct search search = { .rules = rules, .tasks = tasks, .nr_tasks = nr_tasks };
+	__u64 deadline = next_deadline(&search, 0), divisor = 0;
+	__u32 i;
 
-void mgang_plan_choose_quantum(struct mgang_plan_frame *frame,
-			       const struct mgang_plan_reserve *reserve, __u64 longest,
-			       struct mgang_plan_task *tasks, __u32 nr_tasks)
-{
-	struct mgang_plan_rules rules = {
-		.policy = frame->policy,
-		.nr_cpus = frame->nr_cpus,
-		.reserve = *reserve,
-		.overhead = frame->overhead,
-	};
+	search.longest = mgang_min(longest, MGANG_MAX_QUANTUM_NS);
+	if (deadline)
+		search.longest = mgang_min(search.longest, deadline);
+	search.longest = mgang_max(search.longest, MGANG_MIN_QUANTUM_NS);
 
-	frame->quantum = choose((struct search){
-		.rules = &rules, .array = tasks, .nr_tasks = nr_tasks, .longest = longest });
-	mgang_plan_set_reserve(frame, reserve);
+	for (i = 0; i < nr_tasks; i++)
+		divisor = common_divisor(mgang_plan_deadline(tasks[i]), divisor);
+	if (divisor && divisor != deadline)
+		try_fractions(&search, divisor);
+	for (i = 0; i < MAX_DEADLINES && deadline; i++) {
+		try_fractions(&search, deadline);
+		deadline = next_deadline(&search, deadline);
+	}
+	return search.best_quantum ? search.best_quantum : search.longest;
 }

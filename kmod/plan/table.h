@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
+/* The tables of a cluster's tape and whole CPUs. */
 #ifndef MGANG_PLAN_TABLE_H
 #define MGANG_PLAN_TABLE_H
 

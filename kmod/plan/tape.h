@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
+/* Where a task lies on the tape. */
 #ifndef MGANG_PLAN_TAPE_H
 #define MGANG_PLAN_TAPE_H
 
