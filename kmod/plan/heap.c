@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
+/* A leftist heap. */
 #include "heap.h"
 
 static __u32 depth_of(const struct mgang_heap_node *node)
