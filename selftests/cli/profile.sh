@@ -118,6 +118,8 @@ exported '.results += .results'
 refused "an export of two commands" '.*a second result for 1 CPU' --hyperfine export.json
 exported '.results[1].parameters.n = "0-1"'
 refused "a parameter that is no count" '.*"0-1" is not a number of CPUs' --hyperfine export.json
+exported '.results[0].times[0] = "n/a"'
+refused "a time that is no number" '.*times: "n/a" is not a number of seconds' --hyperfine export.json
 exported '{}'
 refused "another file" 'export.json: it has no "results"' --hyperfine export.json
 

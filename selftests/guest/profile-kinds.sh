@@ -4,7 +4,7 @@
 # "mgang profile" tells malleable programs from the rest, as an ordinary user, and measures on
 # isolated CPUs. The guest's CPUs are equally fast only while all are busy, hence --load.
 #
-# suite: kernels=6.12 cpus=4 append=isolcpus=2,3 cost=25 add=jq,build/userlib/examples/blur-omp,build/selftests/guest/static-omp,build/selftests/guest/dgemm
+# suite: kernels=6.12 cpus=4 append=isolcpus=2,3 cost=45 add=jq,build/userlib/examples/blur-omp,build/selftests/guest/static-omp,build/selftests/guest/dgemm
 . tap.sh
 
 # finds NAME 'FINDING WIDTH CURVE-LENGTH' COMMAND-LINE
@@ -31,7 +31,7 @@ finds "--width is taken at its word" 'null 2 0' '--width 2 -- blur-omp -W 64 -H 
 run mgang profile --json --load --runs 1 --cpus 2-3 -- blur-omp -W 64 -H 150
 diag "$err"
 is "isolated CPUs are measured, and both are used" \
-	"$status $(echo "$out" | jq -r '"\(.finding) \(.task.speedup[1] > 1.4)"')" "0 malleable true"
+	"$status $(echo "$out" | jq -r '"\(.finding) \(.task.speedup[1] > 1.5)"')" "0 malleable true"
 run su user -c "PATH=$PATH mgang profile --runs 1 --cpus 2-3 -- true"
 like "an ordinary user is told why they may not be" "$status $err" '^0 mgang: warning: CPUs 2-3 are isolated'
 run mgang profile --cpus 3-4 -- true

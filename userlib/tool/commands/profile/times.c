@@ -105,6 +105,7 @@ static int add_seconds(struct measurement *times, struct origin at, __u32 cpus,
 		       const struct node *number)
 {
 	char *digits, *duration;
+	__u64 ns;
 	int status;
 
 	at.line = number->line;
@@ -112,10 +113,21 @@ static int add_seconds(struct measurement *times, struct origin at, __u32 cpus,
 	if (!digits)
 		return STATUS_BAD_INPUT;
 	duration = xasprintf("%ss", digits);
-	status = add_time(times, &at, cpus, duration);
+	status = parse_cost(duration, &ns) ? bad_value(&at, digits, "is not a number of seconds") :
+					     add_time(times, &at, cpus, duration);
 	free(duration);
 	free(digits);
 	return status;
+}
+
+static bool is_zero(const struct node *number)
+{
+	char *digits = node_string(number);
+	__u32 value;
+	bool zero = digits && !parse_count(digits, &value) && !value;
+
+	free(digits);
+	return zero;
 }
 
 static int add_result(struct measurement *times, struct origin at, __u32 cpus)
@@ -125,7 +137,7 @@ static int add_result(struct measurement *times, struct origin at, __u32 cpus)
 	struct node worst = node_find(at.object, "max");
 
 	node_for_each(code, &codes)
-		if (strcmp(node_text(&code).s, "0") != 0)
+		if (!is_zero(&code))
 			return bad_input(&at, "a run on %u CPU%s failed, so there is no profile",
 					 cpus, plural(cpus));
 	if (!node_length(&runs) && !worst.line)
