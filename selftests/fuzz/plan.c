@@ -117,7 +117,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	struct ideal ideal;
 
 	taskset_init(&set);
-	set.longest_quantum = MGANG_MAX_QUANTUM_NS;
+	set.closed = true;
 	set.policy = take(&input, 1) % 7;
 	set.cpus.nr = given & 1 ? take(&input, 2) % 2050 : 1 + take(&input, 1) % 16;
 	set.quantum = given & 2 ? take_time(&input) : 0;

@@ -304,7 +304,7 @@ TEST(the_curve_for_a_period_books_least)
 	struct taskset set;
 
 	taskset_init(&set);
-	set.longest_quantum = MGANG_MAX_QUANTUM_NS;
+	set.closed = true;
 	set.cpus.nr = ARRAY_SIZE(measured);
 	set.tasks = &task;
 	set.nr_tasks = 1;

@@ -358,7 +358,7 @@ static int take_file(struct taskset *set, struct jsonfile *file, int status)
 {
 	taskset_init(set);
 	set->path = file->name;
-	set->longest_quantum = MGANG_MAX_QUANTUM_NS;
+	set->closed = true;
 	if (!status)
 		status = read_set(set, &file->root);
 	if (status)

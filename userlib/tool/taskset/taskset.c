@@ -10,7 +10,6 @@ void taskset_init(struct taskset *set)
 {
 	*set = (struct taskset){
 		.policy = MGANG_POLICY_PINNED,
-		.longest_quantum = MGANG_OPEN_QUANTUM_NS,
 		.overhead = MGANG_DEFAULT_OVERHEAD_NS,
 	};
 }

@@ -64,7 +64,7 @@ struct task_spec {
  * @cpus_counted: the file gave a count
  * @policy: &enum mgang_policy
  * @quantum: 0 unless given; a verdict holds the chosen one
- * @longest_quantum: the most that may be chosen
+ * @closed: no later task is expected, so that any quantum may be chosen
  * @reserve: as given
  * @overhead: time lost at the start of each slot
  * @overhead_file: the file of "mgang doctor --save", if @overhead is from there
@@ -78,7 +78,7 @@ struct taskset {
 	bool cpus_counted;
 	__u32 policy;
 	__u64 quantum;
-	__u64 longest_quantum;
+	bool closed;
 	struct mgang_plan_reserve reserve;
 	__u64 overhead;
 	const char *overhead_file;
@@ -100,9 +100,8 @@ void taskset_free(struct taskset *set);
 /*
  * To build a set from options: taskset_init(), taskset_add_task(), the two
  * *_option() functions in any order, and taskset_finish(), which makes the checks
- * that a file gets. Such a set's quantum is at most MGANG_OPEN_QUANTUM_NS unless
- * given, and its CPUs are those of suitable_cpus(). The set owns, and frees, all that its
- * tasks point to.
+ * that a file gets. Such a set is not closed, and unless they are given its CPUs are
+ * those of suitable_cpus(). The set owns, and frees, all that its tasks point to.
  */
 void taskset_init(struct taskset *set);
 /* The pointer lasts until the next task is added. */

@@ -169,14 +169,14 @@ static void try_quantum(struct trial *trial, __u64 refused)
 	struct verdict verdict;
 
 	/* A file that names none has had the best already. */
-	if (!trial->set.quantum && trial->set.longest_quantum == MGANG_MAX_QUANTUM_NS)
+	if (!trial->set.quantum && trial->set.closed)
 		return;
 	unbound.quantum = 0;
-	unbound.longest_quantum = MGANG_MAX_QUANTUM_NS;
+	unbound.closed = true;
 	verdict_reach(&verdict, &unbound);
 	single.quantum = verdict.result.frame.quantum;
 	verdict_free(&verdict);
-	unbound.longest_quantum = trial->set.longest_quantum;
+	unbound.closed = trial->set.closed;
 
 	if (verdict_admits(&single))
 		offer(trial, "a quantum of %s instead of %s", duration_text(single.quantum).s,

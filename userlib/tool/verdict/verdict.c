@@ -17,11 +17,6 @@ static struct mgang_plan_rules rules_of(const struct taskset *set)
 	};
 }
 
-static bool is_closed(const struct taskset *set)
-{
-	return set->longest_quantum > MGANG_OPEN_QUANTUM_NS;
-}
-
 static struct mgang_plan_task *tasks_of(const struct taskset *set)
 {
 	struct mgang_plan_task *tasks = xcalloc(set->nr_tasks, sizeof(*tasks));
@@ -58,7 +53,7 @@ void verdict_reach(struct verdict *verdict, const struct taskset *set)
 	*verdict = (struct verdict){ .tasks = tasks_of(set) };
 	verdict->memory =
 		xcalloc(mgang_plan_batch_size(verdict->tasks, set->nr_tasks, set->cpus.nr), 1);
-	mgang_plan_batch(&rules, is_closed(set), verdict->tasks, set->nr_tasks, verdict->memory,
+	mgang_plan_batch(&rules, set->closed, verdict->tasks, set->nr_tasks, verdict->memory,
 			 result);
 	/* Marking jobs would not help a rigid task. */
 	if (unmarked != MGANG_NO_TASK && result->refusal.reason != MGANG_REASON_NO_RIGID)

@@ -216,7 +216,7 @@ int workload_to_set(const struct workload *workload, struct taskset *set)
 	int status;
 
 	taskset_init(set);
-	set->longest_quantum = MGANG_MAX_QUANTUM_NS;
+	set->closed = true;
 	for (size_t i = 0; i < workload->nr_threads; i++)
 		wakers[i] = find_waker(workload, &workload->threads[i]);
 	status = convert(workload, wakers, set, &cpus);

@@ -175,7 +175,7 @@ int cmd_profile(int argc, char **argv)
 
 	taskset_init(&profile.set);
 	/* As for a file, so that "mgang check" agrees. */
-	profile.set.longest_quantum = MGANG_MAX_QUANTUM_NS;
+	profile.set.closed = true;
 	profile.task = taskset_add_task(&profile.set);
 	while (!status && (option = next_option("profile", argc, argv, "+h", options)) != -1)
 		status = read_option(&profile, option);
