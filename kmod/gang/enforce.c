@@ -57,7 +57,7 @@ void mgang_enforce_background(struct mgang_member_record *member)
 
 /* Returns whether the member is on the gang's CPUs. If not, it stays in the background. */
 static bool place_or_strand(struct mgang_gang *gang, struct mgang_member_record *member,
-			    const struct mgang_pass *pass)
+			    struct mgang_pass *pass)
 {
 	enum mgang_placement placement = mgang_place_member(member, pass);
 
@@ -77,7 +77,7 @@ static bool place_or_strand(struct mgang_gang *gang, struct mgang_member_record 
  * and the mask of a later slot only after it has been demoted.
  */
 static void update_member(struct mgang_gang *gang, struct mgang_member_record *member,
-			  const struct mgang_pass *pass)
+			  struct mgang_pass *pass)
 {
 	struct mgang_thread *thread = &member->thread;
 	bool seated;
@@ -104,7 +104,7 @@ static void update_member(struct mgang_gang *gang, struct mgang_member_record *m
 
 /* Drops the gang's lock for as long as it takes. */
 static void update_unlocking(struct mgang_gang *gang, struct mgang_member_record *member,
-			     const struct mgang_pass *pass)
+			     struct mgang_pass *pass)
 {
 	if (!member)
 		return;
@@ -144,7 +144,7 @@ static bool aim_at_next_slot(struct mgang_gang *gang)
  */
 static void move_to_next_slot(struct mgang_gang *gang, bool hurried)
 {
-	const struct mgang_pass pass = { .hurried = hurried, .ahead = true };
+	struct mgang_pass pass = { .hurried = hurried, .ahead = true };
 	u64 limit = gang->supply.since + gang->terms.overhead / 2;
 	unsigned int seat;
 
@@ -155,7 +155,7 @@ static void move_to_next_slot(struct mgang_gang *gang, bool hurried)
 }
 
 static void update_seats(struct mgang_gang *gang, enum mgang_occasion occasion,
-			 const struct mgang_pass *pass)
+			 struct mgang_pass *pass)
 {
 	struct mgang_enforcer *enforcer = &gang->enforcer;
 	unsigned int edges = gang->supply.edges, seat, i;

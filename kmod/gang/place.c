@@ -42,6 +42,9 @@ static bool can_do_without(struct mgang_gang *gang, const struct mgang_thread *t
 }
 
 /*
+ * For a thread that runs or is pinned. Each such move takes a good part of an overhead,
+ * while other CPUs may wait for the mutex, so a pass makes only one.
+ *
  * A thread that has disabled migration can leave its CPU only by running there, in time
  * that may be another task's. That is worth it only once for each such section, and
  * only for a thread that the gang cannot do without. Returns MGANG_PLACED to go ahead.
@@ -53,10 +56,10 @@ static enum mgang_placement judge_move(struct mgang_member_record *member,
 	struct mgang_gang *gang = member->gang;
 	bool running = READ_ONCE(thread->p->on_cpu), pinned = mgang_thread_may_be_pinned(thread);
 
-	if (!running && !pinned)
-		return MGANG_PLACED;
 	if (pass->hurried)
 		return can_do_without(gang, thread) ? MGANG_STRANDED : MGANG_TRY_AGAIN;
+	if (pass->slowed)
+		return MGANG_TRY_AGAIN;
 	/* The wait for the stopper is what moving ahead is meant to save. */
 	if (running && pass->ahead)
 		return MGANG_STRANDED;
@@ -80,8 +83,7 @@ static bool is_in_place(struct mgang_gang *gang, struct mgang_thread *thread)
 	return true;
 }
 
-enum mgang_placement mgang_place_member(struct mgang_member_record *member,
-					const struct mgang_pass *pass)
+enum mgang_placement mgang_place_member(struct mgang_member_record *member, struct mgang_pass *pass)
 {
 	struct mgang_thread *thread = &member->thread;
 	struct mgang_gang *gang = member->gang;
@@ -95,10 +97,12 @@ enum mgang_placement mgang_place_member(struct mgang_member_record *member,
 
 	if (!pass->ahead)
 		await_preemption(gang, thread);
-	if (mgang_thread_must_move(thread, target)) {
+	if (mgang_thread_must_move(thread, target) &&
+	    (READ_ONCE(thread->p->on_cpu) || mgang_thread_may_be_pinned(thread))) {
 		verdict = judge_move(member, pass);
 		if (verdict != MGANG_PLACED)
 			return verdict;
+		pass->slowed = true;
 		/* To get out of its section, it must outrank whoever has that CPU. */
 		if (mgang_thread_may_be_pinned(thread))
 			mgang_thread_set_policy(thread, SCHED_FIFO, MGANG_MOVING_PRIORITY);

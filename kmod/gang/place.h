@@ -10,10 +10,12 @@
  * struct mgang_pass - one pass of a dispatcher over a gang's seats
  * @hurried: another task is waiting for the CPU that does the work
  * @ahead: the target is that of a slot yet to come
+ * @slowed: it has made a move that had to wait for a thread that ran or was pinned
  */
 struct mgang_pass {
 	bool hurried;
 	bool ahead;
+	bool slowed;
 };
 
 enum mgang_placement {
@@ -29,6 +31,6 @@ enum mgang_placement {
  * target for its mask. Whatever comes of it, the caller must then set its policy.
  */
 enum mgang_placement mgang_place_member(struct mgang_member_record *member,
-					const struct mgang_pass *pass);
+					struct mgang_pass *pass);
 
 #endif
