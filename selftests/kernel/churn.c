@@ -8,7 +8,7 @@
  * suite: kernels=6.12,6.12-rt cpus=4 cost=120
  */
 #include "lib/harness.h"
-#include "lib/set.h"
+#include "lib/storm.h"
 
 #define ARRIVALS 200
 #define HOSTS 3
@@ -95,10 +95,9 @@ static int host(void *arg)
 
 TEST_F(churn, survivors_lose_nothing)
 {
-	const __u64 window = shortest_safe_period();
 	const struct load survivors[] = {
-		{ "wide", window * 2200 / 2000, window, { 1000000, 1800000, 2400000 } },
-		{ "sequential", window * 1100 / 2000, window },
+		{ "wide", 2200 * US, QUANTUM, { 1000000, 1800000, 2400000 } },
+		{ "sequential", 1100 * US, QUANTUM },
 		{}
 	};
 	struct churn *churn = shared_memory(sizeof(*churn));
@@ -134,7 +133,7 @@ TEST_F(churn, survivors_lose_nothing)
 	note("in %llu ms, %u visitors left, %u were stopped and %u killed",
 	     (set.until - set.from) / MS, churn->departures[CLOSES], churn->departures[IS_STOPPED],
 	     churn->departures[IS_KILLED]);
-	EXPECT_TRUE(all_got_their_due(&set));
+	EXPECT_TRUE(weathered_the_storm(&set));
 	EXPECT_EQ(2, domain_status().nr_tasks);
 	EXPECT_GT(__builtin_popcount(visited), 1);
 }

@@ -8,7 +8,7 @@
 #include <pthread.h>
 
 #include "lib/harness.h"
-#include "lib/set.h"
+#include "lib/storm.h"
 
 #define THREADS 200
 #define FORKS 200
@@ -28,16 +28,11 @@ struct crowd {
 
 static struct crowd *set_the_scene(struct set *set)
 {
-	/*
-	 * Ten frames, on every kernel. In a storm of forks the kernel's own locks and
-	 * softirqs can cost a neighbour part of a single frame; see promise.rst.
-	 */
-	const __u64 window = 10 * QUANTUM;
 	/* The crowd lies between the others on the tape, and shares a CPU with each. */
 	const struct load loads[] = {
-		{ "after", window * 6 / 10, window },
+		{ "after", 1200 * US, QUANTUM },
 		{ "crowd", CROWD_WCET, QUANTUM, { 1000000, 2000000, 3000000 } },
-		{ "before", window / 2, window },
+		{ "before", 1000 * US, QUANTUM },
 	};
 	struct crowd *crowd = shared_memory(sizeof(*crowd));
 	struct request request;
@@ -101,7 +96,7 @@ TEST_F(crowd, of_spinning_threads)
 	EXPECT_EQ(0, task_status(crowd->task).members);
 	set_stop(&set);
 	set_wait(&set);
-	EXPECT_TRUE(all_got_their_due(&set));
+	EXPECT_TRUE(weathered_the_storm(&set));
 }
 
 static int run_child(void *crowd)
@@ -133,7 +128,7 @@ TEST_F(crowd, of_children)
 	EXPECT_EQ(0, task_status(crowd->task).members);
 	set_stop(&set);
 	set_wait(&set);
-	EXPECT_TRUE(all_got_their_due(&set));
+	EXPECT_TRUE(weathered_the_storm(&set));
 }
 
 TEST_HARNESS_MAIN
