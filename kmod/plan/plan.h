@@ -45,7 +45,7 @@ struct mgang_plan_reserve {
  * @reserve: the end of each frame that no task gets
  * @overhead: time lost at the start of each slot
  * @straddles: Linux does not spread threads over all of the CPUs, so that no
- *	malleable task can use two at once
+ *	task can use two at once
  */
 struct mgang_plan_rules {
 	__u32 policy;

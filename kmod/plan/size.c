@@ -172,7 +172,7 @@ static bool size(const struct mgang_plan_frame *frame, struct mgang_plan_task *t
 static bool needs_spreading(const struct mgang_plan_frame *frame,
 			    const struct mgang_plan_task *task)
 {
-	return frame->straddles && task->wholes + (task->rest != 0) > 1;
+	return frame->straddles && (task->width > 1 || task->wholes + (task->rest != 0) > 1);
 }
 
 bool mgang_size_by_frames(const struct mgang_plan_frame *frame, struct mgang_plan_task *task)

@@ -263,6 +263,8 @@ TEST(each_refusal_has_its_reason)
 	set.rules.straddles = true;
 	EXPECT_EQ(MGANG_REASON_ISOLATION, reason_for(&set));
 	task->width = 2;
+	EXPECT_EQ(MGANG_REASON_ISOLATION, reason_for(&set));
+	set.rules.straddles = false;
 	EXPECT_EQ(MGANG_REASON_NONE, reason_for(&set));
 
 	task->width = 4;
