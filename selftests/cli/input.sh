@@ -107,7 +107,7 @@ bad "a curve from zero" '9s/1.0/0/' '9: .*step to 1 CPU, from 0 to 0, does not r
 bad "a curve for 1, 2, 4 and 8 CPUs" '9s/1.2, 1.3/1.9, 3.5, 6/' \
 	'9: .*it\. +If they were measured on .*: \{"1": 1, "2": 1.9, "4": 3.5, "8": 6\} ?$'
 bad "decimal commas in a curve" '9s/\./,/g' '9: .*decimal commas .* are \[1, 1.2, 1.3\]'
-bad "the same after a plain 1" '9s/1.0, 1.2, 1.3/1,1,9,2,75/' '9: .*decimal commas .* are \[1, 1.9, 2.75\]'
+bad "the same after a plain 1" '9s/1.0, 1.2, 1.3/1,1,6152,2,05/' '9: .*decimal commas .* are \[1, 1.6152, 2.05\]'
 bad "the same in a rigid task" '9s/\./,/g; 9s/"wcet"/"width": 2, &/' '9: .*decimal commas'
 bad "a decimal comma outside a list" 's/"3ms"/3,5/' '9: a comma splits a value'
 bad "a range with no quotes" '2s/3/1-3/' '2: a range needs quotation marks, as in "1-3"'

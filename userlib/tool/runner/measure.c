@@ -342,6 +342,16 @@ static int run_rounds(struct bench *bench, struct measurement *measurement)
 	return status;
 }
 
+/* Children inherit it. A real-time policy that the user chose stays. */
+static bool become_real_time(void)
+{
+	const struct sched_param lowest = { .sched_priority = 1 };
+	int policy = sched_getscheduler(0);
+
+	return policy == SCHED_FIFO || policy == SCHED_RR ||
+	       !sched_setscheduler(0, SCHED_RR, &lowest);
+}
+
 /* Among isolated CPUs, Linux moves real-time threads only. */
 static void spread_on_isolated(const struct cpu_list *cpus)
 {
@@ -352,9 +362,7 @@ static void spread_on_isolated(const struct cpu_list *cpus)
 		warning("only some of CPUs %s are isolated, and Linux moves no thread between the two kinds",
 			cpu_list_text(cpus).s);
 		hint("Unless the program pins its threads, name CPUs of one kind.");
-	} else if (cpus->nr > 1 && cpu_list_has(&isolated, cpus->cpu[0]) &&
-		   sched_getscheduler(0) != SCHED_FIFO && sched_getscheduler(0) != SCHED_RR &&
-		   sched_setscheduler(0, SCHED_RR, &(struct sched_param){ .sched_priority = 1 })) {
+	} else if (cpus->nr > 1 && cpu_list_has(&isolated, cpus->cpu[0]) && !become_real_time()) {
 		warning("CPUs %s are isolated, so Linux leaves ordinary threads on one of them",
 			cpu_list_text(cpus).s);
 		hint("Unless the program pins its threads, use sudo: it then runs as a real-time process.");

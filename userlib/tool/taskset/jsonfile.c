@@ -228,22 +228,23 @@ static int check_syntax(const struct jsonfile *file, const char *at)
 	unsigned int depth = 0;
 
 	do {
-		bool has_value = true;
+		bool closes = depth && *at == closers[depth], has_value = !closes;
 
-		if (depth && *at == closers[depth]) {
+		if (closes) {
 			depth--;
 			at++;
 		} else if (closers[depth] == '}' && check_key(file, &at, &has_value)) {
 			return STATUS_BAD_INPUT;
-		} else if (*at == '{' || *at == '[') {
+		}
+		if (has_value && (*at == '{' || *at == '[')) {
 			if (depth == MAX_DEPTH)
 				return error_at(file, at, "brackets are nested more than 16 deep");
 			closers[++depth] = *at == '{' ? '}' : ']';
 			at = skip_spaces(at + 1);
 			continue;
-		} else if (has_value && check_scalar(file, &at)) {
-			return STATUS_BAD_INPUT;
 		}
+		if (has_value && check_scalar(file, &at))
+			return STATUS_BAD_INPUT;
 
 		at = skip_spaces(at);
 		if (depth && *at == ',')

@@ -69,7 +69,9 @@ int series_read(struct series *series, const struct origin *at, const struct nod
 		return bad_input(at, "%zu values are more than the limit of %d", length,
 				 MGANG_MAX_SPEEDUPS);
 	node_for_each(entry, node) {
-		char *value = scalar_at(at, &entry);
+		struct text written = node_text(&entry);
+		/* As written, since after a decimal comma the 0 of 05 counts. */
+		char *value = is_digits(written.s) ? xstrdup(written.s) : scalar_at(at, &entry);
 		int status = STATUS_BAD_INPUT;
 
 		if (value)

@@ -11,39 +11,52 @@
 /* Of a list for 1, 2, 4, ... CPUs, up to MGANG_MAX_SPEEDUPS. */
 #define MOST_DOUBLINGS 12
 
-/* Joins pairs of whole numbers, but for the first @singles. Returns 0 if that makes no sense. */
+/* Reads value number @index as a whole number, or with @pair that and the next as a decimal. */
+static bool read_joined(const struct series *series, __u32 index, bool pair, __u32 *speedup)
+{
+	char text[32];
+
+	if (index + pair >= series->length)
+		return false;
+	snprintf(text, sizeof(text), "%.9s.%.20s", series->values[index],
+		 pair ? series->values[index + 1] : "0");
+	return !parse_speedup(text, speedup);
+}
+
+/* Joins pairs after the first @singles. Returns 0 unless each CPU then adds up to 1. */
 static __u32 join_decimals(const struct series *series, __u32 singles, __u32 *joined)
 {
 	__u32 length = 0, last = MGANG_UNIT;
 
 	for (__u32 i = 0; i < series->length; last = joined[length++]) {
-		char text[32];
+		__u32 *next = &joined[length], most = last + MGANG_UNIT;
 
-		snprintf(text, sizeof(text), "%.9s.%.9s",
-			 series->values[i] + strspn(series->values[i], " "),
-			 i + 1 < series->length ? series->values[i + 1] : "x");
-		if (i >= singles && !parse_speedup(text, &joined[length]) &&
-		    joined[length] <= last + MGANG_UNIT)
+		if (i >= singles && read_joined(series, i, true, next) && *next <= most)
 			i += 2;
-		else if (parse_speedup(series->values[i++], &joined[length]) ||
-			 joined[length] % MGANG_UNIT)
+		else if (!read_joined(series, i++, false, next))
 			return 0;
-		if (joined[length] < last + !!length || joined[length] > last + MGANG_UNIT)
+		if (*next < last + !!length || *next > most)
 			return 0;
 	}
 	return length > 1 && length < series->length ? length : 0;
 }
 
-/* The list as it was meant, to be freed, if decimal commas have split its values. */
-static char *undo_decimal_commas(const struct series *series)
+/* Complains if decimal commas are the likely cause of a list that is no curve. */
+static int check_decimal_commas(const struct origin *at, const struct series *series)
 {
 	__u32 *joined = xcalloc(series->length, sizeof(*joined));
 	__u32 length = join_decimals(series, 1, joined) ?: join_decimals(series, 0, joined);
-	char *meant = length && !strchr(series->values[0], '.') ? curve_string(joined, length) :
-								  NULL;
 
+	if (length) {
+		char *meant = curve_string(joined, length);
+
+		complain_at(at, "decimal commas split these values; with points they are %s",
+			    meant);
+		hint("If they are whole numbers, write 1.0 for the first.");
+		free(meant);
+	}
 	free(joined);
-	return meant;
+	return length ? STATUS_BAD_INPUT : STATUS_OK;
 }
 
 static void warn_of_first(const struct task_spec *task, const struct origin *at, bool named)
@@ -65,8 +78,8 @@ static void warn_of_first(const struct task_spec *task, const struct origin *at,
 
 int set_speedups(struct task_spec *task, const struct origin *at, const struct series *series)
 {
+	const char *value = NULL, *problem = NULL;
 	struct mgang_refusal why;
-	char *meant = NULL;
 
 	if (!series->length)
 		return bad_input(at, "the list is empty; a sequential task has [1]");
@@ -74,23 +87,18 @@ int set_speedups(struct task_spec *task, const struct origin *at, const struct s
 	task->nr_speedups = series->length;
 	task->speedup_given = true;
 	task->speedup_unfitted = series->named;
-	for (__u32 i = 0; i < series->length; i++) {
-		const char *value = series->values[i];
-
+	for (__u32 i = 0; i < series->length && !problem; i++) {
+		value = series->values[i];
 		task->speedup[i] = i ? task->speedup[i - 1] : MGANG_UNIT;
-		if (value && unless_problem(at, value, parse_speedup(value, &task->speedup[i])))
-			return STATUS_BAD_INPUT;
+		problem = value ? parse_speedup(value, &task->speedup[i]) : NULL;
 	}
 
-	if (!series->named && mgang_plan_check_curve(task->speedup, task->nr_speedups, &why))
-		meant = undo_decimal_commas(series);
-	if (meant) {
-		complain_at(at, "decimal commas split these values; with points they are %s",
-			    meant);
-		hint("If they are whole numbers, write 1.0 for the first.");
-		free(meant);
+	if (!series->named &&
+	    (problem || mgang_plan_check_curve(task->speedup, task->nr_speedups, &why)) &&
+	    check_decimal_commas(at, series))
 		return STATUS_BAD_INPUT;
-	}
+	if (problem)
+		return bad_value(at, value, "%s", problem);
 	if (task->speedup[0] > MGANG_UNIT)
 		warn_of_first(task, at, series->named);
 	return STATUS_OK;
