@@ -5,7 +5,7 @@
 FUZZ_CC ?= clang
 FUZZ_FLAGS := -O1 -gline-tables-only -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all
 FUZZ_SOURCES = $(wildcard kmod/plan/*.c userlib/src/*.c userlib/tool/base/*.c \
-	userlib/tool/taskset/*.c) $(addprefix userlib/tool/,verdict/verdict.c \
+	userlib/tool/taskset/*.c) $(addprefix userlib/tool/,verdict/verdict.c verdict/ideal.c \
 	commands/import/rtapp.c commands/import/convert.c commands/profile/times.c)
 
 .PHONY: fuzzers
