@@ -100,16 +100,21 @@ static bool begin_chore(struct mgang_dispatcher *d, u64 now)
 	return true;
 }
 
+static bool set_busy(struct mgang_dispatcher *d, bool busy)
+{
+	/* Another CPU can begin a hand-over, to stop this one. Pairs with thread_run(). */
+	smp_store_release(&d->bell->busy, busy);
+	return busy;
+}
+
 /* Unless the thread is busy. Returns whether that has work now. */
 static bool hand_over(struct mgang_dispatcher *d, u64 now)
 {
 	struct mgang_handover *h = &d->handover;
 	unsigned int cpu = d->status.cpu;
 
-	if (d->due.gang == d->owner) {
-		WRITE_ONCE(d->bell->busy, begin_chore(d, now));
-		return d->bell->busy;
-	}
+	if (d->due.gang == d->owner)
+		return set_busy(d, begin_chore(d, now));
 
 	*h = (struct mgang_handover){
 		.out = d->owner,
@@ -135,8 +140,7 @@ static bool hand_over(struct mgang_dispatcher *d, u64 now)
 						now + d->cursor.schedule->frame.quantum,
 						&h->migrated);
 
-	WRITE_ONCE(d->bell->busy, h->change_out || h->change_in);
-	if (!d->bell->busy)
+	if (!set_busy(d, h->change_out || h->change_in))
 		finish(d, now, now);
 	return d->bell->busy;
 }
@@ -236,13 +240,12 @@ static void thread_run(unsigned int cpu)
 	struct mgang_handover *h = &d->handover;
 	u64 out_at = 0, now;
 
-	if (!READ_ONCE(d->bell->busy)) {
+	/* Pairs with the release in set_busy(). */
+	if (!smp_load_acquire(&d->bell->busy)) {
 		mgang_doorbell_take(d->bell, MGANG_REQUEST_REFILL);
 		mgang_registry_refill(GFP_NOWAIT | __GFP_NOWARN, REFILL_BATCH);
 		return;
 	}
-	/* mgang_dispatch_stop() can begin a hand-over from another CPU. */
-	smp_rmb();
 
 	if (h->change_out)
 		mgang_enforce(h->out, MGANG_LOST_CPU);
