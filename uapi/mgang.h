@@ -236,8 +236,8 @@ struct mgang_task_params {
  *	of the task's curve, or a change of terms would alter it
  * @MGANG_REASON_DEADLINE: EINVAL: D is above T or below MGANG_MIN_PERIOD_NS
  * @MGANG_REASON_NO_RIGID: EOPNOTSUPP: the policy takes no rigid task
- * @MGANG_REASON_ISOLATION: EOPNOTSUPP: a malleable task needs several CPUs at
- *	once, and the domain has CPUs both in and out of isolcpus, between which
+ * @MGANG_REASON_ISOLATION: EOPNOTSUPP: the task needs several CPUs at once,
+ *	and the domain has CPUs both in and out of isolcpus, between which
  *	Linux does not spread threads
  * @MGANG_REASON_OLD_MODULE: EPROTO, from the library: the module lacks the
  *	MGANG_FEATURE_* bits in &mgang_refusal.step

@@ -59,6 +59,9 @@ static _Noreturn void finish(struct gang *gang)
 {
 	if (gang->task != NO_TASK && gang->load.jobs && gang->jobs)
 		job_done(gang->task);
+	gang->finished = true;
+	while (gang->stay)
+		sleep_for(MS);
 	_exit(EXIT_SUCCESS);
 }
 
@@ -138,23 +141,27 @@ static void make_system_calls(void)
 	close(must(dup(ends[0])));
 }
 
-/* The CPUs that a thread of a rigid gang keeps to. It looks, and pins itself, only once. */
-static unsigned int own_cpus(const struct load *load, unsigned int self)
-{
-	static __thread unsigned int cpus;
+/* The CPUs that this thread of a rigid gang keeps to. */
+static __thread unsigned int own_cpus;
 
-	if (cpus)
-		return cpus;
-	cpus = sched_state(0).cpus;
-	if (__builtin_popcount(cpus) != (int)load->width)
-		die("%s: thread %u finds CPUs %#x in its mask", load->name, self, cpus);
+/* Waits for the start to be set, by when the thread is a member. */
+static void take_place(struct gang *gang, unsigned int self)
+{
+	const struct load *load = &gang->load;
+
+	while (!gang->until)
+		sleep_for(MS);
+	if (!load->width)
+		return;
+	own_cpus = sched_state(0).cpus;
+	if (__builtin_popcount(own_cpus) != (int)load->width)
+		die("%s: thread %u finds CPUs %#x in its mask", load->name, self, own_cpus);
 	if (load->pinned) {
 		while (self--)
-			cpus &= cpus - 1;
-		cpus &= -cpus;
-		set_affinity(0, cpus);
+			own_cpus &= own_cpus - 1;
+		own_cpus &= -own_cpus;
+		set_affinity(0, own_cpus);
 	}
-	return cpus;
 }
 
 /* Works until the job is complete, and tells whether this thread completed it. */
@@ -168,11 +175,8 @@ static bool work(struct gang *gang, unsigned int self)
 
 		if (gang->load.system_calls)
 			make_system_calls();
-		if (gang->load.width) {
-			unsigned int cpus = own_cpus(&gang->load, self);
-
-			gang->strays += !(cpus & 1U << sched_getcpu());
-		}
+		if (own_cpus)
+			gang->strays += !(own_cpus & 1U << sched_getcpu());
 		spin_briefly();
 		ran = thread_time() - last;
 		last += ran;
@@ -206,8 +210,11 @@ static _Noreturn void serve(struct gang *gang, unsigned int self)
 static void *run_worker(void *arg)
 {
 	struct gang *gang = arg;
+	unsigned int self = ++gang->ready;
 
-	serve(gang, ++gang->ready);
+	if (gang->load.width)
+		take_place(gang, self);
+	serve(gang, self);
 }
 
 static int run_gang(void *arg)
@@ -224,8 +231,7 @@ static int run_gang(void *arg)
 		must(join(gang->task, 0, MGANG_MEMBER_PROCESS));
 	gang->ready++;
 
-	while (!gang->until)
-		sleep_for(MS);
+	take_place(gang, 0);
 	if (gang->load.jobs) {
 		begin_job(gang, gang->from);
 	} else {

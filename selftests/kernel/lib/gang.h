@@ -59,6 +59,8 @@ struct step {
  * @pid: the working process
  * @from: the first release, or the start of the log
  * @until: no job is released, and no step taken, after this
+ * @stay: the process does not exit while this is set
+ * @finished: its work is over
  * @jobs: jobs completed
  * @late: those that took longer than the deadline
  * @worst_response: the longest that one took
@@ -82,6 +84,8 @@ struct gang {
 	pid_t pid;
 	__u64 from;
 	atomic_ullong until;
+	atomic_bool stay;
+	atomic_bool finished;
 
 	unsigned int jobs;
 	unsigned int late;

@@ -46,6 +46,13 @@ void set_start(struct set *set)
 	sleep_until(set->from);
 }
 
+void set_start_without_exits(struct set *set)
+{
+	for (unsigned int i = 0; i < set->size; i++)
+		set->gangs[i]->stay = true;
+	set_start(set);
+}
+
 void set_stop(struct set *set)
 {
 	if (now() > set->until)
@@ -59,7 +66,12 @@ void set_stop(struct set *set)
 void set_wait(struct set *set)
 {
 	for (unsigned int i = 0; i < set->size; i++)
+		if (set->gangs[i]->stay && !eventually(set->gangs[i]->finished, set->duration + SECOND))
+			die("%s does not finish", set->gangs[i]->load.name);
+	for (unsigned int i = 0; i < set->size; i++) {
+		set->gangs[i]->stay = false;
 		gang_wait(set->gangs[i]);
+	}
 	for (unsigned int i = 0; i < set->size; i++) {
 		const struct gang *gang = set->gangs[i];
 

@@ -32,6 +32,11 @@ void set_add(struct set *set, const struct load *load, int task);
 void set_create(struct set *set, struct request *request, const struct load *loads, __u64 duration);
 /* Starts the hogs and the gangs, and returns as the work begins. */
 void set_start(struct set *set);
+/*
+ * Likewise, but no process exits until all have finished. The kernel cannot be preempted
+ * in parts of an exit, which is more than a task with no slack at all can bear.
+ */
+void set_start_without_exits(struct set *set);
 /* Cuts the duration short. */
 void set_stop(struct set *set);
 /* Waits for the gangs, and prints how their jobs went. */
