@@ -29,24 +29,25 @@ scene_edf() {
 }
 
 scene_robot() {
-	record -- mgang run robot.json --duration 200ms --hogs --json
+	record -- mgang run robot.json --duration 100ms --hogs --json
 }
 
 scene_gangs() {
-	record -- mgang run gangs.json --duration 100ms --hogs --json
+	record -- mgang run gangs.json --duration 60ms --hogs --json
 }
 
 scene_deadline() {
-	record -- mgang run deadline.json --duration 60ms --hogs --json
+	record -- mgang run deadline.json --duration 40ms --hogs --json
 }
 
 # The first task is older than the trace, and keeps the domain. A fast one and then a slow
-# one have its spare CPU.
+# one have its spare CPU, which is given back a frame after its task has ended.
 scene_passing() {
 	mgang exec --cpus 1-2 --name first --wcet 16ms --period 20ms -- sleep 10 &
 	until_admitted
 	record -- sh -c 'mgang exec --name fast --wcet 500us --period 1ms -- sleep 0.02
-		mgang exec --name slow --wcet 10ms --period 20ms -- sleep 0.05'
+		mgang exec --name slow --wcet 10ms --period 20ms -- sleep 0.05
+		sleep 0.02'
 	passed=$?
 	kill $!
 	wait

@@ -62,6 +62,8 @@ struct timeline {
 	size_t nr_rows;
 	double lane_height;
 	bool several_clusters;
+	/* Until then, the module only tells which cluster a CPU was in already. */
+	__u64 complete_from;
 };
 
 static bool shows(const struct time_axis *axis, __u64 start, __u64 end)
@@ -108,9 +110,12 @@ static void extend(const struct timeline *timeline, const struct lane *lane, str
 
 /* Marks where a CPU enters a cluster or leaves one. */
 static void follow_cluster(const struct timeline *timeline, struct lane *lane,
-			   const struct traced_cluster *cluster, double x)
+			   const struct traced_cpu *cpu, double x)
 {
-	if (lane->shown && cluster != (lane->in_cluster ? lane->cluster : NULL)) {
+	const struct traced_cluster *cluster = cpu->cluster;
+
+	if (lane->shown && cpu->since >= timeline->complete_from &&
+	    cluster != (lane->in_cluster ? lane->cluster : NULL)) {
 		char *tip = cluster ? xasprintf("enters cluster %llu, quantum %s", cluster->id,
 						duration_text(cluster->quantum).s) :
 				      xasprintf("leaves cluster %llu", lane->cluster->id);
@@ -138,7 +143,7 @@ static void on_span(struct observer *observer, const struct traced_cpu *cpu, __u
 	if (!lane->y || stroke.left == stroke.right)
 		return;
 	if (timeline->several_clusters)
-		follow_cluster(timeline, lane, cpu->cluster, stroke.left);
+		follow_cluster(timeline, lane, cpu, stroke.left);
 	if (!cpu->owner && !cpu->thread)
 		return;
 	if (cpu->owner)
@@ -446,6 +451,7 @@ int plot_trace(FILE *out, const char *path, const __u64 *from, const __u64 *leng
 			      duration_text(whole).s);
 	if (!status) {
 		timeline.several_clusters = survey->nr_clusters > 1;
+		timeline.complete_from = survey->complete_from;
 		choose_span(&timeline.axis, survey, from, length);
 		status = draw(&timeline, survey, path);
 	}

@@ -326,6 +326,7 @@ static void print_thefts(const struct analysis *analysis)
 		theft_row(&columns, task, overhead, "mgang's own hand-overs");
 	}
 	print_columns(&columns);
+	puts("This includes what the overhead pays for; the least supply is what remained.");
 }
 
 static void print_breach(const struct analysis *analysis, const struct traced_task *task)
