@@ -7,7 +7,8 @@ from fnmatch import fnmatch
 # may need no package from a list that says "# check-all", and must fit in ten minutes.
 MAIN = [
     "abi/*", "check/*", "cli/*", "unit/*", "lint/*", "docs/manual",
-    "guest/library", "guest/status", "kernel/change", "kernel/deadlines", "kernel/theft",
+    "guest/library", "guest/robots", "guest/status",
+    "kernel/change", "kernel/clusters", "kernel/deadlines", "kernel/rigid", "kernel/theft",
 ]
 
 # What runs on 6.12 also runs on the newest kernel, and on arm64.
@@ -15,12 +16,15 @@ PORTABLE = ["kernel/*", "guest/*", "docs/tutorial"]
 
 # But not these, which need x86-64 programs that the arm64 guest lacks.
 X86_ONLY = [
-    "kernel/compat", "guest/profile", "guest/rigid-programs", "guest/service",
+    "kernel/compat", "guest/profile*", "guest/rigid-programs", "guest/service",
     "guest/trace-tools",
 ]
 
-# These take minutes, and run there only when they are asked for by name.
-SLOW = ["kernel/churn", "kernel/policies", "kernel/saturation", "docs/tutorial"]
+# These are long, and run there only when they are asked for by name.
+SLOW = [
+    "kernel/churn", "kernel/policies", "kernel/saturation", "docs/tutorial", "guest/exec",
+    "guest/profile*", "guest/programs", "guest/responses", "guest/supply", "guest/waters",
+]
 
 
 def among(name: str, patterns: list[str]) -> bool:

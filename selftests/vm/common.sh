@@ -121,6 +121,10 @@ unpack() {
 # so that they run from anywhere, with no chroot and no privilege.
 bind_to_root() {
 	local root=$1 libraries=$1/usr/lib/x86_64-linux-gnu program
+	# A library with a search path of its own would not inherit the program's.
+	find "$libraries" -maxdepth 1 -name '*.so.*' | while read -r program; do
+		[[ $(readelf -d "$program" 2>&1) != *RUNPATH* ]] || patchelf --remove-rpath "$program"
+	done
 	find "${@:2}" -type f -perm -u+x | while read -r program; do
 		patchelf --print-interpreter "$program" &>/dev/null || continue
 		patchelf --force-rpath --set-rpath "$libraries:$root/lib/x86_64-linux-gnu" "$program"
