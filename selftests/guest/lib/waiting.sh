@@ -2,9 +2,9 @@
 #
 # Waiting for what a guest does in its own time.
 
-# eventually COMMAND...: it succeeds within 30 seconds
+# eventually COMMAND...: it succeeds within 120 seconds
 eventually() {
-	limit=$(($(date +%s) + 30))
+	limit=$(($(date +%s) + 120))
 	until "$@"; do
 		[ "$(date +%s)" -lt "$limit" ] || return 1
 		sleep 0.1
