@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-# suite: kernels=6.1,6.12 fast cpus=2 cost=12 add=build/selftests/guest/named-threads,selftests/guest/lib/waiting.sh
+# suite: kernels=6.1,6.12 fast cpus=2 cost=20 add=build/selftests/guest/named-threads,selftests/guest/lib/waiting.sh
 #
 # Tasks that are chosen threads of a process, judged by the threads' own policies.
 # shellcheck disable=SC2016,SC2086 # for inner shells; $task is several words

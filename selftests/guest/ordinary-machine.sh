@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-# suite: kernels=6.1,6.12 cpus=2 cost=40 add=chrt,prlimit,build/selftests/guest/barriers,build/selftests/guest/least-supply,selftests/guest/lib/results.sh
+# suite: kernels=6.1,6.12 cpus=2 cost=45 add=chrt,prlimit,build/selftests/guest/barriers,build/selftests/guest/least-supply,selftests/guest/lib/results.sh
 #
 # What a program meets on a machine that was not prepared for it, and what it is told.
 # shellcheck disable=SC2016,SC2086 # for inner shells; $task is several words

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-# suite: kernels=6.12,6.12-rt cost=30 add=selftests/guest/lib/results.sh,build/selftests/guest/barriers,build/selftests/guest/dgemm,build/selftests/guest/static-omp
+# suite: kernels=6.12,6.12-rt cost=35 add=selftests/guest/lib/results.sh,build/selftests/guest/barriers,build/selftests/guest/dgemm,build/selftests/guest/static-omp
 #
 # Unmodified programs as rigid tasks that share CPUs, beside hogs, judged by their own clocks.
 # shellcheck disable=SC2016,SC2086 # for inner shells; $gang is several words

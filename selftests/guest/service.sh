@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-# suite: kernels=6.12 fast cpus=2 no-module cost=25 add=packaging/mgang@.service.in,selftests/guest/lib/waiting.sh,/lib/systemd/systemd:/lib/systemd/systemd,systemctl,/lib/systemd/system/modprobe@.service
+# suite: kernels=6.12 fast cpus=2 no-module cost=40 add=packaging/mgang@.service.in,selftests/guest/lib/waiting.sh,/lib/systemd/systemd:/lib/systemd/systemd,systemctl,/lib/systemd/system/modprobe@.service
 #
 # The unit, under a real systemd that boots as the first process of a PID namespace.
 # shellcheck source=selftests/check/tap.sh

@@ -34,7 +34,7 @@ struct finding check_isolation(const struct machine *machine)
 	return found(
 		LEVEL_WARNING,
 		"Choose CPUs that are all isolated or all not; a task needs no isolation to own a CPU.",
-		"isolcpus holds CPU%s %s, and not the others, so a malleable task that needs several CPUs is refused",
+		"isolcpus holds CPU%s %s, and not the others, so a task that needs several CPUs at once is refused",
 		plural(chosen.nr), cpu_list_text(&chosen).s);
 }
 
