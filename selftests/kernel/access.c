@@ -148,7 +148,7 @@ static bool is_served_on_cpu_2_or_3(void)
 	return eventually(is_promoted(0) && sched_getcpu() >= 2, 5 * T);
 }
 
-/* A module cannot read a cpuset, so it is the library that refuses such a thread. */
+/* It is the library that refuses such a thread. */
 TEST_F(access, membership_overrides_a_cpuset_while_it_lasts)
 {
 	int task = admit_alone(MGANG_POLICY_PINNED, T, 0xc, T / 2, T);
@@ -160,7 +160,7 @@ TEST_F(access, membership_overrides_a_cpuset_while_it_lasts)
 	EXPECT_TRUE(has_sched_state(0, (struct sched_state){ .cpus = 0x3 }));
 }
 
-TEST_F(access, move_by_a_cpuset_is_undone_and_counted)
+TEST_F(access, move_by_a_cpuset_is_undone_and_is_no_trespass)
 {
 	int task = admit_alone(MGANG_POLICY_PINNED, T, 0xc, T / 2, T);
 
@@ -170,7 +170,7 @@ TEST_F(access, move_by_a_cpuset_is_undone_and_counted)
 	sleep_for(2 * T);
 	EXPECT_FALSE(eventually(is_promoted(0) && sched_getcpu() < 2, 2 * T));
 	EXPECT_TRUE(is_served_on_cpu_2_or_3());
-	EXPECT_EQ(1, task_status(task).counters.trespasses);
+	EXPECT_EQ(0, task_status(task).counters.trespasses);
 }
 
 static bool is_zero(const void *start, size_t size)
