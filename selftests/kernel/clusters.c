@@ -137,6 +137,83 @@ TEST_F(cluster, given_quantum_means_one)
 	EXPECT_EQ(QUANTUM, request.admit.domain.quantum_ns);
 }
 
+UNTIMED_FIXTURE(turmoil);
+
+/* Whether every slot lies in its task's cluster, and so in that cluster's frames. */
+static bool lists_agree(void)
+{
+	struct mgang_task_status tasks[2 * REQUEST_TASKS];
+	struct mgang_cpu_status cpus[MAX_CPUS];
+	struct mgang_slot slots[64];
+	__u32 nr_tasks = list_array(MGANG_LIST_TASKS, 0, tasks);
+	__u32 nr_slots = list_array(MGANG_LIST_SLOTS, 0, slots);
+
+	list_array(MGANG_LIST_CPUS, 0, cpus);
+	for (__u32 i = 0; i < nr_tasks; i++) {
+		__u64 time = 0;
+
+		for (const struct mgang_slot *slot = slots; slot < slots + nr_slots; slot++)
+			if (slot->task == tasks[i].id && slot->cluster == tasks[i].cluster &&
+			    cpus[slot->cpu].cluster == tasks[i].cluster &&
+			    cpus[slot->cpu].quantum_ns == tasks[i].quantum_ns)
+				time += slot->end_ns - slot->start_ns;
+		if (time * tasks[i].deadline_ns < tasks[i].wcet_ns * tasks[i].quantum_ns)
+			return false;
+	}
+	return true;
+}
+
+/* With an overhead so long that any guest keeps up with the frames. */
+static int admit_at_random(__u64 *seed, int index)
+{
+	__u64 period = (20 + 15 * draw(seed, 5)) * MS;
+	struct request request;
+
+	request_init(&request, MGANG_POLICY_PINNED, 0);
+	request.admit.domain.given |= MGANG_DOMAIN_OVERHEAD;
+	request.admit.domain.overhead_ns = 3 * MS;
+	request_add(&request, (char[]){ 'a' + index, '\0' }, period * (1 + draw(seed, 5)) / 10,
+		    period, MGANG_JOBS_PERIODIC)
+		->width = draw(seed, 5) / 2;
+	return request_submit(&request) ? NO_TASK : request.tasks[0].fd;
+}
+
+/* Each task has a member, and a release pending. */
+TEST_F(turmoil, clusters_come_and_go_at_random)
+{
+	int tasks[] = { NO_TASK, NO_TASK, NO_TASK, NO_TASK };
+	__u32 most = 0, last_id = 0;
+	pid_t members[ARRAY_SIZE(tasks)];
+	__u64 seed = 13;
+
+	for (size_t i = 0; i < ARRAY_SIZE(tasks); i++)
+		members[i] = spawn(sleep_forever, NULL);
+	for (int step = 0; step < 80; step++) {
+		int index = draw(&seed, ARRAY_SIZE(tasks)), *task = &tasks[index];
+		struct mgang_job job = { .flags = MGANG_JOB_NONBLOCK };
+
+		if (*task != NO_TASK && draw(&seed, 3)) {
+			close(*task);
+			*task = NO_TASK;
+		} else if (*task != NO_TASK) {
+			call(*task, MGANG_IOC_JOB_WAIT, &job);
+			change_terms(*task, (1 + draw(&seed, 20)) * MS, task_status(*task).period_ns);
+		} else {
+			*task = admit_at_random(&seed, index);
+			if (*task == NO_TASK)
+				continue;
+			must(join(*task, members[index], 0));
+			call(*task, MGANG_IOC_JOB_WAIT, &job);
+			ASSERT_TRUE(lists_agree());
+			last_id = MAX(last_id, task_status(*task).cluster);
+			most = MAX(most, domain_status().nr_clusters);
+		}
+	}
+	note("up to %u clusters at once, and %u in one domain", most, last_id);
+	EXPECT_GE(most, 2);
+	EXPECT_GT(last_id, most);
+}
+
 TIMED_FIXTURE(stall);
 
 /* Keeps the caller's CPU in one interrupt for many frames from @instant, but not on PREEMPT_RT. */

@@ -6,11 +6,6 @@
 /* Gangs that mark no jobs are judged once their threads have woken each other. */
 #define WARM_UP (2 * QUANTUM)
 
-__u64 shortest_safe_period(void)
-{
-	return module_info().flags & MGANG_INFO_PREEMPT_RT ? QUANTUM : 10 * QUANTUM;
-}
-
 void set_init(struct set *set, __u64 duration)
 {
 	*set = (struct set){ .duration = duration };

@@ -16,13 +16,6 @@ struct set {
 	__u64 until;
 };
 
-/*
- * The period in which tasks must get their full C while processes come and go.
- * That is a single frame on PREEMPT_RT. Other kernels then hold a CPU for up to a
- * millisecond or two at a time, in the page allocator and in RCU callbacks.
- */
-__u64 shortest_safe_period(void);
-
 void set_init(struct set *set, __u64 duration);
 void set_add(struct set *set, const struct load *load, int task);
 /*
