@@ -44,14 +44,14 @@ static __u64 take_time(struct input *input)
 
 static void take_task(struct input *input, struct task_spec *task)
 {
-	__u64 shape = take(input, 1), kind = take(input, 1);
+	__u64 shape = take(input, 1);
 	__u32 step = shape & 0x40 ? take(input, 4) : MGANG_UNIT, speedup = 0;
 
 	task->period = take_time(input);
 	task->wcet = take_time(input);
 	task->threads = shape & 0x80 ? take(input, 2) >> shape % 16 : 0;
-	task->deadline = kind & 1 ? take_time(input) : 0;
-	task->width = kind & 2 ? take(input, kind & 4 ? 2 : 1) % (kind & 4 ? 2050 : 7) : 0;
+	task->deadline = shape & 0x20 ? take_time(input) : 0;
+	task->width = shape & 0x10 ? take(input, 2) % (shape & 8 ? 2050 : 7) : 0;
 	task->jobs = MGANG_JOBS_PERIODIC;
 	task->nr_speedups = 1 + shape % MAX_SPEEDUPS;
 	task->speedup = xcalloc(task->nr_speedups, sizeof(*task->speedup));

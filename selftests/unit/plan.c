@@ -268,6 +268,18 @@ TEST_F(tables, the_remainder_of_a_period_counts)
 	EXPECT_EQ(-ERANGE, plan(&set));
 }
 
+/* By whole frames k is 2, for which four threads are the usual number. */
+TEST(the_remainder_never_raises_the_overhead)
+{
+	static const __u32 linear[] = { 1000000, 2000000, 3000000 };
+	struct set set = { .rules = rules_of(MGANG_POLICY_PINNED, 3, MS, 70 * US, 50 * US) };
+
+	add(&set, 2 * MS, 1900 * US, linear, 3)->threads = 4;
+	ASSERT_EQ(0, plan(&set));
+	EXPECT_EQ(1, set.tasks[0].k);
+	EXPECT_EQ(50 * US, set.tasks[0].overhead);
+}
+
 TEST(a_lone_slot_is_no_longer_than_it_must_be)
 {
 	unsigned int round, tried = 0;
