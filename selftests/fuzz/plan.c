@@ -61,6 +61,7 @@ static void take_task(struct input *input, struct task_spec *task)
 		speedup += step;
 		task->speedup[i] = speedup;
 	}
+	task->speedup_given = task->nr_speedups > 1 || speedup != MGANG_UNIT;
 }
 
 static void check_table(const struct verdict *verdict)

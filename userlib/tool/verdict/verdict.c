@@ -62,7 +62,6 @@ void verdict_reach(struct verdict *verdict, const struct taskset *set)
 			.frame = result->frame,
 		};
 
-	verdict->domain = result->frame;
 	verdict->admitted = result->refusal.reason == MGANG_REASON_NONE;
 	verdict->sized = verdict->admitted ||
 			 (result->refusal.reason == MGANG_REASON_CAPACITY && result->nr_clusters);

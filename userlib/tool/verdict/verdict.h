@@ -9,7 +9,6 @@
  * struct verdict - what the module would say to a set on an empty machine
  * @admitted: otherwise @result.refusal says why not
  * @sized: each task has a cluster and a share, if only on more CPUs than the set's
- * @domain: the same as @result.frame
  * @tasks: in the order of the set; their curves belong to the set
  * @result: a slot's CPU is an index into &taskset.cpus, and its task is
  *	number (slot->task - @tasks) of the set
@@ -18,7 +17,6 @@
 struct verdict {
 	bool admitted;
 	bool sized;
-	struct mgang_plan_frame domain;
 	struct mgang_plan_task *tasks;
 	struct mgang_plan_result result;
 	void *memory;
