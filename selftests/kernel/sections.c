@@ -66,27 +66,33 @@ TEST_F(long_section, costs_a_neighbour_half_an_overhead_at_most)
 	EXPECT_BETWEEN(used, DURATION * 400 * US / QUANTUM, DURATION);
 }
 
-/* The mapper must change CPU to get its own affinity back, and has no chance to. */
+/*
+ * The mapper must change CPU to get its own affinity back, and has no chance to. It is in a
+ * section for only part of the time, hence the rounds.
+ */
 TEST_F(long_section, does_not_hold_up_the_watchdog)
 {
 	const struct sched_state own = { SCHED_OTHER, 0, 0, 0x1 };
-	int task = admit_alone(MGANG_POLICY_PINNED, 10 * MS, 0x8, 8 * MS, 10 * MS);
-	pid_t mapper, blocker;
 
-	must(write_file(WATCHDOG_MS, "20"));
-	must(mlockall(MCL_CURRENT));
-	blocker = spawn(spin_forever, NULL);
-	set_affinity(blocker, 0x4);
+	must(write_file(WATCHDOG_MS, "10"));
 	set_sched_state(0, own);
-	mapper = spawn(map_and_unmap, &task);
-	ASSERT_TRUE(eventually(is_promoted(mapper), SECOND));
-	sleep_for(2 * MS);
+	for (int round = 0; round < 8; round++) {
+		pid_t blocker = spawn(spin_forever, NULL), mapper;
+		int task = admit_alone(MGANG_POLICY_PINNED, 5 * MS, 0x8, 4 * MS, 5 * MS);
 
-	set_sched_state(blocker, (struct sched_state){ SCHED_FIFO, 99, 0, 0x8 });
-	EXPECT_EQ(POLLHUP, task_poll(task, 0, 60));
-	EXPECT_EQ(SCHED_OTHER, sched_state(mapper).policy);
-	kill_and_reap(blocker);
-	EXPECT_TRUE(eventually(sched_state(mapper).cpus == own.cpus, SECOND));
+		mapper = spawn(map_and_unmap, &task);
+		ASSERT_TRUE(eventually(is_promoted(mapper), SECOND));
+		sleep_for((2 + round) * MS);
+		set_affinity(blocker, 0x8);
+		set_policy(blocker, SCHED_FIFO, 99);
+		EXPECT_EQ(POLLHUP, task_poll(task, 0, 60));
+		EXPECT_EQ(SCHED_OTHER, sched_state(mapper).policy);
+
+		kill_and_reap(blocker);
+		EXPECT_TRUE(eventually(sched_state(mapper).cpus == own.cpus, SECOND));
+		kill_and_reap(mapper);
+		close(task);
+	}
 }
 
 TEST_HARNESS_MAIN
