@@ -3,7 +3,7 @@
 #
 # "mgang check": the right answers to the reference sets, advice, costs and --compare.
 #
-# suite: quick cost=7
+# suite: quick cost=8
 # shellcheck disable=SC2016 # jq has variables of its own
 . tap.sh
 

@@ -10,7 +10,6 @@ export LC_NUMERIC=C
 . selftests/trace/checks.sh
 
 sets=selftests/tasksets svg=$TMPDIR/out.svg
-export MGANG_OVERHEAD_FILE=$TMPDIR/none
 
 # Lanes are 840 wide from 130 on, and 34 apart. The paper's slots end at 3 of 4 ms.
 mgang plot $sets/paper.json -o "$svg"

@@ -6,7 +6,6 @@
 
 import copy
 import json
-import os
 import random
 import re
 import subprocess
@@ -125,8 +124,6 @@ def faults_of_admission(document: Json, answer: Json, seen: Counter[str]) -> Ite
         yield "feasible"
     if not answer["min_cpus"] <= answer["cpus_needed"] <= document["cpus"]:
         yield "cpus"
-    if not check(document | {"cpus": answer["cpus_needed"]})["admitted"]:
-        yield "cpus"
     if "table" not in answer:
         return
     if answer["quantum_ns"] != max(row["quantum_ns"] for row in answer["table"]):
@@ -151,7 +148,8 @@ def faults_of(document: Json, seen: Counter[str]) -> Iterator[str]:
             yield "costs"
     if answer["admitted"]:
         yield from faults_of_admission(document, answer, seen)
-    elif answer["cpus_needed"] and not check(document | {"cpus": answer["cpus_needed"]})["admitted"]:
+    needed = answer["cpus_needed"]
+    if needed and not check(document | {"cpus": needed})["admitted"]:
         yield "cpus"
     for line in answer["advice"]:
         kind, changed = follow(document, line)
@@ -169,7 +167,6 @@ def main() -> int:
         "quantum": "the domain's quantum is the longest in the table",
         "responses": "responses meet their deadlines, and are those of the printed table",
     }
-    os.environ["MGANG_OVERHEAD_FILE"] = "/nonexistent"
     rng = random.Random(1)
     seen: Counter[str] = Counter()
     against: dict[str, Json] = {}

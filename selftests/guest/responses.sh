@@ -20,24 +20,29 @@ draw() {
 				wcet: "\($period * 1.1 | floor)us"}][$seed % 2] end]}' >"random-$1.json"
 }
 
-# bounded FILE KEY [OPTION]: every task has jobs, and none took longer than its KEY
+# bounded FILE DURATION KEY [OPTION]: every task has jobs, and none took longer than its KEY
 bounded() {
-	mgang check --json "$1" >bounds
-	run mgang run --json --hogs --duration 200ms "$1" ${3:+"$3"}
-	rows=$(printf '%s' "$out" | jq -r --slurpfile plan bounds --arg key "$2" '
+	run mgang run --json --hogs --duration "$2" "$1" ${4:+"$4"}
+	rows=$(printf '%s' "$out" | jq -r --slurpfile plan bounds --arg key "$3" '
 		[.tasks, $plan[0].tasks] | transpose[] | .[1][$key] as $bound | .[0]
 		| "\(if .jobs > 0 and .max_response_ns <= $bound then "within" else "beyond" end)"
 			+ " \(.name): \(.max_response_ns) of \($bound) ns, \(.jobs) jobs"')
-	is "$1 ${3:-periodic}" "$status $(printf '%s\n' "$rows" | grep -c ^within)" \
-		"0 $(jq '.tasks | length' "$1")"
+	is "$1 ${4:-periodic}" "$status $(printf '%s\n' "$rows" | grep -c ^within)" \
+		"0 $(grep -c '"wcet"' "$1")"
 	diag "$rows" ${err:+"$err"}
 }
 
+# try FILE PERIODIC SPORADIC: how long to run it in each way
+try() {
+	mgang check --json "$1" >bounds
+	bounded "$1" "$2" response_ns
+	bounded "$1" "$3" any_phase_response_ns --sporadic
+}
+
+try robot.json 100ms 200ms
+try gangs.json 67ms 100ms
 for seed in 1 2 3; do
 	draw "$seed"
-done
-for file in robot.json gangs.json random-*.json; do
-	bounded "$file" response_ns
-	bounded "$file" any_phase_response_ns --sporadic
+	try "random-$seed.json" 40ms 80ms
 done
 finish

@@ -138,7 +138,8 @@ static void supply_row(struct columns *columns, const struct mgang_task_status *
 }
 
 static void print_counters(const struct live *live, const char *titles,
-			   void (*row)(struct columns *columns, const struct mgang_task_status *task))
+			   void (*row)(struct columns *columns,
+				       const struct mgang_task_status *task))
 {
 	struct columns columns = { .align = "llrrrrrr" };
 
@@ -221,11 +222,10 @@ static void print_status(const struct live *live, const struct table *table)
 		print_terms(live, table);
 		putchar('\n');
 		draw_table(table);
-		print_counters(live,
-			    "JOBS|MISSES|OVERRUNS|SHORTFALLS|SKIPPED|WORST RESPONSE", jobs_row);
-		print_counters(live,
-			    "GRANTED|PREEMPTIONS|MIGRATIONS|LATE EDGES|STOLEN|TRESPASSES",
-			    supply_row);
+		print_counters(live, "JOBS|MISSES|OVERRUNS|SHORTFALLS|SKIPPED|WORST RESPONSE",
+			       jobs_row);
+		print_counters(live, "GRANTED|PREEMPTIONS|MIGRATIONS|LATE EDGES|STOLEN|TRESPASSES",
+			       supply_row);
 		print_cpus(live);
 		print_troubles(live);
 	}

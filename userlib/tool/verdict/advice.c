@@ -334,8 +334,8 @@ static void start_trial(struct trial *trial, struct advice *advice, const struct
 void advise(struct advice *advice, const struct taskset *set, const struct verdict *verdict)
 {
 	const struct mgang_refusal *why = &verdict->result.refusal;
-	bool by_policy =
-		why->reason == MGANG_REASON_NEEDS_JOBS || why->reason == MGANG_REASON_NO_RIGID;
+	bool by_policy = why->reason == MGANG_REASON_NEEDS_JOBS ||
+			 why->reason == MGANG_REASON_NO_RIGID;
 	bool huge = set->nr_tasks > HUGE_SET;
 	struct trial trial;
 

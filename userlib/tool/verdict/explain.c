@@ -101,7 +101,8 @@ static void say_mismatch(const struct taskset *set, const struct live *live,
 		hint("Its policy is \"%s\", not \"%s\".", live_policy_name(live),
 		     mgang_plan_policy_name(set->policy));
 	if ((differing & MGANG_DOMAIN_QUANTUM) && table->nr_clusters > 1)
-		hint("It has clusters with quanta of %s, so name no quantum.", quanta_text(table).s);
+		hint("It has clusters with quanta of %s, so name no quantum.",
+		     quanta_text(table).s);
 	else if (differing & MGANG_DOMAIN_QUANTUM)
 		hint("Its quantum is %s.", duration_text(domain->quantum_ns).s);
 	if (differing & MGANG_DOMAIN_RESERVE)

@@ -12,6 +12,16 @@ struct demand {
 	mpq_t *fractions;
 };
 
+static void *allocate(size_t size)
+{
+	return must(malloc(size));
+}
+
+static void *reallocate(void *old, size_t old_size, size_t size)
+{
+	return must(realloc(old, size));
+}
+
 /* mpz_set_ui() takes a long, which may have only 32 bits. */
 static void set_product(mpz_t product, __u64 a, __u32 b)
 {
@@ -195,6 +205,8 @@ void ideal_reach(struct ideal *ideal, const struct taskset *set)
 	struct demand by_period = { .fractions = fractions };
 	struct demand by_deadline = { .fractions = fractions + set->nr_tasks };
 
+	/* With its own, GMP aborts when memory runs out. */
+	mp_set_memory_functions(allocate, reallocate, NULL);
 	*ideal = (struct ideal){ .tasks = xcalloc(set->nr_tasks, sizeof(*ideal->tasks)) };
 	for (size_t i = 0; i < count; i++)
 		mpq_init(fractions[i]);

@@ -32,8 +32,7 @@ static struct text waste_text(const struct grounds *grounds, bool rigid)
 	struct text text;
 
 	if (rigid)
-		return (struct text){ "but a rigid task needs the same stretch of each frame on all "
-				      "of its CPUs, and no slot beside it may move" };
+		return (struct text){ "but a rigid task needs one free stretch on all of its CPUs" };
 	if (grounds->clustered)
 		return (struct text){ "but tasks of different quanta cannot share a CPU" };
 	snprintf(text.s, sizeof(text.s), "which the policy \"%s\" cannot guarantee",
@@ -109,9 +108,9 @@ static char *costs_string(const struct task_spec *task, const struct grounds *gr
 		room = xasprintf("its curve's top of %s", top_text(task).s);
 	string = xasprintf(
 		"task \"%s\" %s, and %s does not also cover %s quantum of %s, a reserve of %s and an overhead of %s%s",
-		task->name, need_text(task).s, room, grounds->running ? "the running domain's" : "a",
-		duration_text(frame->quantum).s, duration_text(frame->reserve).s,
-		duration_text(frame->overhead).s,
+		task->name, need_text(task).s, room,
+		grounds->running ? "the running domain's" : "a", duration_text(frame->quantum).s,
+		duration_text(frame->reserve).s, duration_text(frame->overhead).s,
 		grounds->running ? "" : "; more CPUs would not help");
 	free(room);
 	return string;
@@ -128,7 +127,8 @@ static char *task_string(const struct task_spec *task, const struct grounds *gro
 		return costs_string(task, grounds);
 	case MGANG_REASON_SHORT_PERIOD:
 		return xasprintf("task \"%s\" has a %s of %s, shorter than the quantum of %s",
-				 task->name, window_name(task), duration_text(task_deadline(task)).s,
+				 task->name, window_name(task),
+				 duration_text(task_deadline(task)).s,
 				 duration_text(grounds->frame.quantum).s);
 	case MGANG_REASON_NEEDS_JOBS:
 		return xasprintf(

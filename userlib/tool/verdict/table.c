@@ -126,7 +126,8 @@ struct table live_table(const struct live *live)
 	for (__u32 i = 0; i < domain->nr_tasks; i++) {
 		const struct mgang_task_status *task = mgang_snapshot_task(live->snapshot, i);
 
-		table.tasks[i] = (struct table_task){ task->name, task->cluster, task->rigid_width };
+		table.tasks[i] =
+			(struct table_task){ task->name, task->cluster, task->rigid_width };
 	}
 
 	for (__u32 i = 0, used = 0; i < table.nr_rows; i++) {

@@ -134,9 +134,10 @@ static void draw_clusters(const struct picture *picture)
 			 policy, duration_text(table->clusters[0].quantum).s,
 			 duration_text(table->clusters[0].reserve).s, overhead.s, rigid);
 	else
-		svg_text(picture->out, SVG_MARGIN, 48, "",
-			 "One frame of each cluster under the %s policy, with an overhead of %s.%s Spare CPUs: %s.",
-			 policy, overhead.s, rigid, spare.nr ? cpu_list_text(&spare).s : "none");
+		svg_text(
+			picture->out, SVG_MARGIN, 48, "",
+			"One frame of each cluster under the %s policy, with an overhead of %s.%s Spare CPUs: %s.",
+			policy, overhead.s, rigid, spare.nr ? cpu_list_text(&spare).s : "none");
 	for (__u32 i = 0; i < table->nr_clusters; i++) {
 		draw_lanes(picture, &table->clusters[i], y + caption_height(table));
 		y += cluster_height(table, &table->clusters[i]);
@@ -283,8 +284,9 @@ static void draw_curves(struct picture *picture)
 static void draw(struct picture *picture, const char *path)
 {
 	const struct table *table = &picture->table;
-	char *title = xasprintf("%s: %s on %u CPU%s", path, table->in_force ? "admitted" : "refused",
-				table->nr_rows, plural(table->nr_rows));
+	char *title = xasprintf("%s: %s on %u CPU%s", path,
+				table->in_force ? "admitted" : "refused", table->nr_rows,
+				plural(table->nr_rows));
 	double chart = TABLE_TOP + 40;
 
 	for (__u32 i = 0; table->in_force && i < table->nr_clusters; i++)
