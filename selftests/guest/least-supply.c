@@ -28,7 +28,7 @@ int main(int argc, char **argv)
 	window = microseconds(argv[1]);
 	length = microseconds(argv[2]);
 	samples = mmap(NULL, (length / SPACING_NS + 3) * sizeof(*samples), PROT_READ | PROT_WRITE,
-		       MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+		       MAP_PRIVATE | MAP_ANONYMOUS | MAP_POPULATE, -1, 0);
 	if (samples == MAP_FAILED || window >= length)
 		return 2;
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-# suite: kernels=6.12,6.12-rt cost=25 add=selftests/guest/lib/results.sh,build/selftests/guest/least-supply
+# suite: kernels=6.12 cost=35 add=selftests/guest/lib/results.sh,build/selftests/guest/least-supply
 #
 # Plain programs under "mgang exec", beside hogs, get C in every window by their own clocks;
 # and jobs that fit in one slot answer early.

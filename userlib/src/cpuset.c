@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
 /*
- * The module's masks override a member's cpuset, which a module cannot read. So
- * the library keeps a thread from joining a domain that its cpuset does not cover.
+ * The module's masks override a member's cpuset. So the library keeps a thread
+ * from joining a domain that its cpuset does not cover.
  */
 #include <dirent.h>
 #include <limits.h>

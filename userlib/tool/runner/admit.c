@@ -89,7 +89,9 @@ int admit_set(struct taskset *set, struct admission *admission)
 	struct mgang_info info = {};
 	int err, status = STATUS_OK;
 
-	err = mgang_open(&device) ?: mgang_get_domain(device, &before) ?: mgang_get_info(device, &info);
+	err = mgang_open(&device)			?:
+		      mgang_get_domain(device, &before) ?:
+							  mgang_get_info(device, &info);
 	if (err) {
 		mgang_close(device);
 		return not_ready(err);

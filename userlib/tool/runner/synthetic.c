@@ -128,7 +128,8 @@ static int run_marked_jobs(struct synthetic *synthetic)
 		synthetic->counters.skipped = job.skipped;
 		/* One that waits for its slot still runs for the whole duration. */
 		if (!next && synthetic->params.aligned && synthetic->end != UINT64_MAX)
-			synthetic->end += (job.release_ns - synthetic->first) % synthetic->params.spec->period;
+			synthetic->end += (job.release_ns - synthetic->first) %
+					  synthetic->params.spec->period;
 		if (is_sporadic(synthetic)) {
 			next = next_event(synthetic, job.release_ns);
 			if (has_room(synthetic, next))

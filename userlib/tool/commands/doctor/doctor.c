@@ -123,13 +123,15 @@ static struct finding judge_overhead(struct visit *visit, char *seen)
 		whose = "the domain's";
 	visit->suggested = (worst + worst / 4) / OVERHEAD_GRAIN * OVERHEAD_GRAIN + OVERHEAD_GRAIN;
 	if (worst <= assumed) {
-		finding = found(LEVEL_OK, NULL, "%s; suggested overhead %s (%s overhead is %s)", seen,
-				duration_text(visit->suggested).s, whose, duration_text(assumed).s);
+		finding = found(LEVEL_OK, NULL, "%s; suggested overhead %s (%s overhead is %s)",
+				seen, duration_text(visit->suggested).s, whose,
+				duration_text(assumed).s);
 	} else {
 		finding = found(LEVEL_WARNING, NULL, "%s; %s overhead of %s is too small", seen,
 				whose, duration_text(assumed).s);
-		finding.fix = xasprintf("Mend any finding above, or give an overhead of %s, as --save does.",
-					duration_text(visit->suggested).s);
+		finding.fix = xasprintf(
+			"Mend any finding above, or give an overhead of %s, as --save does.",
+			duration_text(visit->suggested).s);
 	}
 	free(seen);
 	return finding;
@@ -335,7 +337,8 @@ int cmd_doctor(int argc, char **argv)
 		status = usage_error("doctor", "doctor takes no argument, and got \"%s\"",
 				     argv[optind]);
 	if (!status && visit.save && visit.no_probe)
-		status = usage_error("doctor", "--save needs the measurement that --no-probe leaves out");
+		status = usage_error("doctor",
+				     "--save needs the measurement that --no-probe leaves out");
 	if (!status)
 		status = taskset_pick_cpus(&visit.wanted);
 	return status ? status : examine(&visit);

@@ -118,8 +118,7 @@ static struct finding judge_model(const struct machine *machine, bool full)
 {
 	if (full)
 		return found(LEVEL_OK, NULL, "the kernel is fully preemptible");
-	return found(LEVEL_PROBLEM,
-		     preemption_fix(machine->root),
+	return found(LEVEL_PROBLEM, preemption_fix(machine->root),
 		     "the kernel is not fully preemptible, so a task can lose many milliseconds");
 }
 
@@ -134,16 +133,18 @@ struct finding check_preemption(const struct machine *machine)
 	/* Without the module: the best witness first. */
 	if (machine_has(machine, "(", PREEMPT_MODE))
 		return judge_model(machine, machine_has(machine, "(full)", PREEMPT_MODE) ||
-				   machine_has(machine, "(lazy)", PREEMPT_MODE));
+						    machine_has(machine, "(lazy)", PREEMPT_MODE));
 	if (!machine_has(machine, "PREEMPT_DYNAMIC", "/proc/version"))
-		return judge_model(machine, machine_has(machine, " PREEMPT ", "/proc/version") ||
-				   machine_has(machine, " PREEMPT_LAZY ", "/proc/version"));
+		return judge_model(machine,
+				   machine_has(machine, " PREEMPT ", "/proc/version") ||
+					   machine_has(machine, " PREEMPT_LAZY ", "/proc/version"));
 	if (machine_has(machine, "preempt=", "/proc/cmdline"))
-		return judge_model(machine, machine_has(machine, "preempt=full", "/proc/cmdline") ||
-				   machine_has(machine, "preempt=lazy", "/proc/cmdline"));
+		return judge_model(machine,
+				   machine_has(machine, "preempt=full", "/proc/cmdline") ||
+					   machine_has(machine, "preempt=lazy", "/proc/cmdline"));
 	if (machine_configured(machine, "PREEMPT_DYNAMIC"))
 		return judge_model(machine, machine_configured(machine, "PREEMPT") ||
-				   machine_configured(machine, "PREEMPT_LAZY"));
+						    machine_configured(machine, "PREEMPT_LAZY"));
 	return found(LEVEL_UNKNOWN, "Load the module, and ask again.",
 		     "the preemption model is chosen at boot, and cannot be read");
 }
@@ -264,10 +265,12 @@ struct finding check_rt_threads(const struct machine *machine)
 		finding_free(&finding);
 	}
 	if (above.count)
-		return found(LEVEL_WARNING, move, "%u real-time thread%s can take time from tasks: %s",
-			     above.count, plural(above.count), above.names.s);
+		return found(LEVEL_WARNING, move,
+			     "%u real-time thread%s can take time from tasks: %s", above.count,
+			     plural(above.count), above.names.s);
 	if (below.count)
-		return found(LEVEL_WARNING, move, "%u real-time thread%s would have to wait for tasks: %s",
-			     below.count, plural(below.count), below.names.s);
+		return found(LEVEL_WARNING, move,
+			     "%u real-time thread%s would have to wait for tasks: %s", below.count,
+			     plural(below.count), below.names.s);
 	return found(LEVEL_OK, NULL, "no other program has real-time threads on the CPUs");
 }

@@ -14,7 +14,8 @@ static const char *early_end(const struct run_task *task)
 
 static bool has_jobs(const struct run *run, const struct run_task *task)
 {
-	return task_is_synthetic(task->spec) || (!run->no_module && task->spec->jobs != MGANG_JOBS_NONE);
+	return task_is_synthetic(task->spec) ||
+	       (!run->no_module && task->spec->jobs != MGANG_JOBS_NONE);
 }
 
 static struct text origin(const struct run *run)
@@ -136,7 +137,8 @@ static void print_domain(const struct run *run)
 		printf("quanta from %s to %s", duration_text(shortest).s, duration_text(longest).s);
 	else
 		printf("quantum %s, reserve %s", duration_text(longest ?: domain->quantum_ns).s,
-		       duration_text(longest ? run->tasks[0].status.reserve_ns : domain->reserve_ns).s);
+		       duration_text(longest ? run->tasks[0].status.reserve_ns : domain->reserve_ns)
+			       .s);
 	printf(", overhead %s (%s).\n\n", duration_text(domain->overhead_ns).s, origin(run).s);
 }
 
@@ -181,7 +183,8 @@ static bool remark(const struct run *run, const struct run_task *task)
 			 task->exit_status);
 	if (!run->no_module)
 		warn_of_losses(&task->status);
-	if (task_is_synthetic(task->spec) && !counters->jobs && !counters->misses && !early_end(task))
+	if (task_is_synthetic(task->spec) && !counters->jobs && !counters->misses &&
+	    !early_end(task))
 		warning("the run was too short for task \"%s\" to complete a job", name);
 	if (task->exit_status || task->status.end == MGANG_END_WATCHDOG)
 		return true;

@@ -84,7 +84,8 @@ static int fork_commands(struct run *run)
 		const char *other = task->spec->process_of;
 
 		if (*other)
-			task->child = run->tasks[taskset_find(&run->set, other) - run->set.tasks].child;
+			task->child =
+				run->tasks[taskset_find(&run->set, other) - run->set.tasks].child;
 	}
 	return launch_fork(&run->launch);
 }
@@ -97,7 +98,8 @@ static int join_threads(struct run *run)
 	run->chooser = chooser_new();
 	for (struct run_task *task = run->tasks; task < past_last(run) && !status; task++) {
 		if (task->spec->pid)
-			status = process_attach(task->spec, task->pidfd, task->handle, run->chooser);
+			status =
+				process_attach(task->spec, task->pidfd, task->handle, run->chooser);
 		else if (task_chooses_threads(task->spec))
 			chooser_add(run->chooser, task->spec, task->handle, task->child->pid);
 	}
