@@ -1,3 +1,4 @@
+#!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
 # suite: kernels=6.1,6.12 fast cpus=2 cost=20 add=build/selftests/guest/named-threads,selftests/guest/lib/waiting.sh
 #

@@ -1,3 +1,4 @@
+#!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
 # suite: kernels=6.12 append=isolcpus=2,3 cost=6 add=selftests/guest/lib/results.sh
 #

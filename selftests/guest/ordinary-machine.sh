@@ -1,3 +1,4 @@
+#!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
 # suite: kernels=6.1,6.12 cpus=2 cost=45 add=chrt,prlimit,build/selftests/guest/barriers,build/selftests/guest/least-supply,selftests/guest/lib/results.sh
 #

@@ -1,3 +1,4 @@
+#!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
 # suite: kernels=6.12,6.12-rt cost=35 add=selftests/guest/lib/results.sh,build/selftests/guest/barriers,build/selftests/guest/dgemm,build/selftests/guest/static-omp
 #
@@ -26,19 +27,20 @@ openmp=$(profiled static-omp 400)
 diag "$blas" "$openmp"
 
 start_hogs 0 1 2 3
-$gang -- barriers 6000 20000 12 >free 2>&1 &
+$gang -- barriers 6000 20000 12 >free &
 run $gang -- barriers 6000 20000 12 pin
 wait $!
-like 'spinning barriers are never late' "$(xargs <free)" '^threads=3 jobs=12 late=0 [^ ]* [^ ]*$'
-like 'nor with pinned threads, which stay pinned' "$(echo $out $err)" \
+like 'spinning barriers are never late' "$(cat free)" '^threads=3 jobs=12 late=0 [^ ]* [^ ]*$'
+like 'nor with pinned threads, which stay pinned' "$out" \
 	'^threads=3 jobs=12 late=0 strays=0 [^ ]*$'
+unlike 'and are not trespassing' "$err" 'affinity'
 diag "$(cat free)" "$out"
 
-mgang exec --cpus 1-3 $blas 3 100000 >blas 2>&1 &
+mgang exec --cpus 1-3 $blas 3 100000 >product &
 run mgang exec --cpus 1-3 $openmp 3 100000
 wait $!
-like 'OpenBLAS, as it was profiled, is never late' "$(xargs <blas)" '^frames=3 late=0 [^ ]*$'
-like 'nor is a static schedule on the same CPUs' "$(echo $out $err)" '^frames=3 late=0 [^ ]*$'
-diag "$(cat blas)" "$out"
+like 'OpenBLAS, as it was profiled, is never late' "$(cat product)" '^frames=3 late=0 [^ ]*$'
+like 'nor is a static schedule on the same CPUs' "$out" '^frames=3 late=0 [^ ]*$'
+diag "$(cat product)" "$out"
 stop_hogs
 finish

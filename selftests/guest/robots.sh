@@ -1,3 +1,4 @@
+#!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
 # suite: kernels=6.12,6.12-rt cost=10 add=selftests/guest/lib/results.sh,selftests/tasksets/robot.json,selftests/tasksets/gangs.json
 #

@@ -1,3 +1,4 @@
+#!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
 # suite: kernels=6.12 fast cpus=2 no-module cost=40 add=packaging/mgang@.service.in,selftests/guest/lib/waiting.sh,/lib/systemd/systemd:/lib/systemd/systemd,systemctl,/lib/systemd/system/modprobe@.service
 #

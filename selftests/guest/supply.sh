@@ -1,3 +1,4 @@
+#!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
 # suite: kernels=6.12 cost=35 add=selftests/guest/lib/results.sh,build/selftests/guest/least-supply
 #

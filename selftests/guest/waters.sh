@@ -1,3 +1,4 @@
+#!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
 # suite: kernels=6.12 cpus=8 cost=20 add=selftests/guest/lib/results.sh,selftests/tasksets/waters2019.json
 #
