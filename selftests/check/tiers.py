@@ -22,8 +22,10 @@ X86_ONLY = [
 
 # These are long, and run there only when they are asked for by name.
 SLOW = [
-    "kernel/churn", "kernel/policies", "kernel/saturation", "docs/tutorial", "guest/exec",
-    "guest/profile*", "guest/programs", "guest/responses", "guest/supply", "guest/waters",
+    "docs/tutorial", "guest/chosen-threads", "guest/default-cpus", "guest/exec",
+    "guest/ordinary-machine", "guest/profile*", "guest/programs", "guest/responses",
+    "guest/rigid-programs", "guest/service", "guest/supply", "guest/waters",
+    "kernel/churn", "kernel/policies", "kernel/saturation",
 ]
 
 
