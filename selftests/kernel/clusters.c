@@ -4,6 +4,7 @@
  *
  * suite: kernels=6.1,6.12 cpus=4 cost=10
  * suite: kernels=6.12-rt cpus=4 cost=8 args="-F stall"
+ * suite: kernels=debug cpus=2 fast cost=20 args="-f turmoil"
  */
 #include <sys/resource.h>
 #include <sys/timerfd.h>
@@ -179,7 +180,7 @@ static int admit_at_random(__u64 *seed, int index)
 }
 
 /* Each task has a member, and a release pending. */
-TEST_F(turmoil, clusters_come_and_go_at_random)
+TEST_F_TIMEOUT(turmoil, clusters_come_and_go_at_random, 600)
 {
 	int tasks[] = { NO_TASK, NO_TASK, NO_TASK, NO_TASK };
 	__u32 most = 0, last_id = 0;
