@@ -52,11 +52,18 @@ struct mgang_domain {
 #define mgang_for_each_cpu(index, domain) \
 	for ((index) = 0; (index) < (domain)->plan.rules.nr_cpus; (index)++)
 
-#define mgang_for_each_cluster(cluster, domain)                                                   \
-	for ((cluster) = (domain)->clusters; (cluster) < (domain)->clusters + MGANG_MAX_CLUSTERS; \
-	     (cluster)++)                                                                         \
-		if (!(cluster)->id) {                                                             \
-		} else
+/* The first cluster in use from @index on, or NULL. */
+static inline struct mgang_cluster *mgang_cluster_from(struct mgang_domain *domain, u32 index)
+{
+	for (; index < MGANG_MAX_CLUSTERS; index++)
+		if (domain->clusters[index].id)
+			return &domain->clusters[index];
+	return NULL;
+}
+
+#define mgang_for_each_cluster(cluster, domain)                  \
+	for ((cluster) = mgang_cluster_from(domain, 0); cluster; \
+	     (cluster) = mgang_cluster_from(domain, (cluster) - (domain)->clusters + 1))
 
 /* It is held for the few frames that a change takes. No edge needs it. */
 extern struct mutex mgang_domain_mutex;

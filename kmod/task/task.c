@@ -16,7 +16,7 @@ static DEFINE_SPINLOCK(lock);
 static LIST_HEAD(live_tasks);
 
 struct mgang_task *mgang_task_create(const struct mgang_task_params *params,
-				     void (*left_domain)(void))
+				     mgang_left_fn left_domain)
 {
 	static atomic64_t last_id;
 	struct mgang_task *task = kzalloc(sizeof(*task), GFP_KERNEL_ACCOUNT);

@@ -11,6 +11,8 @@
 struct mgang_member_record;
 struct mgang_task;
 
+typedef void (*mgang_left_fn)(void);
+
 /**
  * struct mgang_booking - one set of terms, and its place in the domain
  * @plan: the terms, and what the planner makes of them
@@ -60,7 +62,7 @@ struct mgang_task {
 	u32 flags;
 	u32 width;
 	struct pid *owner;
-	void (*left_domain)(void);
+	mgang_left_fn left_domain;
 	struct mgang_gang *gang;
 	struct mgang_job_stream jobs;
 
@@ -71,7 +73,7 @@ struct mgang_task {
 };
 
 struct mgang_task *mgang_task_create(const struct mgang_task_params *params,
-				     void (*left_domain)(void));
+				     mgang_left_fn left_domain);
 void mgang_task_put(struct mgang_task *task);
 
 /* The curve and the deadline are left to the caller. */

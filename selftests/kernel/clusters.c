@@ -198,7 +198,8 @@ TEST_F_TIMEOUT(turmoil, clusters_come_and_go_at_random, 600)
 			*task = NO_TASK;
 		} else if (*task != NO_TASK) {
 			call(*task, MGANG_IOC_JOB_WAIT, &job);
-			change_terms(*task, (1 + draw(&seed, 20)) * MS, task_status(*task).period_ns);
+			change_terms(*task, (1 + draw(&seed, 20)) * MS,
+				     task_status(*task).period_ns);
 		} else {
 			*task = admit_at_random(&seed, index);
 			if (*task == NO_TASK)

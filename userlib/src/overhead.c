@@ -16,12 +16,9 @@ static const struct {
 	const char *name;
 	uint64_t ns;
 } units[] = {
-	{ "ns", 1 },
-	{ "us", 1000 },
-	{ "\xc2\xb5s", 1000 }, /* the micro sign */
+	{ "ns", 1 },	       { "us", 1000 },	    { "\xc2\xb5s", 1000 }, /* the micro sign */
 	{ "\xce\xbcs", 1000 }, /* Greek mu */
-	{ "ms", 1000000 },
-	{ "s", 1000000000 },
+	{ "ms", 1000000 },     { "s", 1000000000 },
 };
 
 static uint64_t unit_ns(const char *name)

@@ -61,7 +61,8 @@ void set_stop(struct set *set)
 void set_wait(struct set *set)
 {
 	for (unsigned int i = 0; i < set->size; i++)
-		if (set->gangs[i]->stay && !eventually(set->gangs[i]->finished, set->duration + SECOND))
+		if (set->gangs[i]->stay &&
+		    !eventually(set->gangs[i]->finished, set->duration + SECOND))
 			die("%s does not finish", set->gangs[i]->load.name);
 	for (unsigned int i = 0; i < set->size; i++) {
 		set->gangs[i]->stay = false;
