@@ -18,6 +18,11 @@
 #error "mgang needs Linux 6.1 or later"
 #endif
 
+/* There every change of policy can wait for a cpuset's editor, who can wait for a member. */
+#if defined(MGANG_HAS_CPUSET_RWSEM) && defined(CONFIG_CPUSETS)
+#error "this kernel sleeps in sched_setscheduler(); mgang needs an updated 6.1, or 6.5 or later"
+#endif
+
 #if !defined(CONFIG_SMP) || !defined(CONFIG_TRACEPOINTS) || !defined(CONFIG_RT_MUTEXES)
 #error "mgang needs CONFIG_SMP, CONFIG_TRACEPOINTS and CONFIG_RT_MUTEXES"
 #endif
