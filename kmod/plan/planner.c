@@ -73,7 +73,7 @@ static size_t share_out(struct mgang_planner *planner, __u32 max_tasks, __u32 nr
 {
 	size_t used = 0;
 	struct mgang_search *search = take(memory, &used, 1, sizeof(*search));
-	struct mgang_plan_task **lists = take(memory, &used, 5 * max_tasks, sizeof(*lists));
+	struct mgang_plan_task **lists = take(memory, &used, 5 * max_tasks, sizeof(void *));
 	void *layout = take(memory, &used, 1, mgang_layout_size(max_tasks, nr_cpus));
 	struct mgang_grid grid = { 0 };
 
