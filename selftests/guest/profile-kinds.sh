@@ -4,7 +4,7 @@
 # "mgang profile" tells malleable programs from the rest, as an ordinary user, and measures on
 # isolated CPUs. The guest's CPUs are equally fast only while all are busy, hence --load.
 #
-# suite: kernels=6.12 cpus=4 append=isolcpus=2,3 cost=45 add=jq,build/userlib/examples/blur-omp,build/selftests/guest/static-omp,build/selftests/guest/dgemm
+# suite: kernels=6.12 cpus=4 append=isolcpus=2,3 cost=100 add=jq,build/userlib/examples/blur-omp,build/selftests/guest/static-omp,build/selftests/guest/dgemm
 . tap.sh
 
 # finds NAME 'FINDING WIDTH CURVE-LENGTH' COMMAND-LINE
