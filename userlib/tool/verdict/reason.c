@@ -32,7 +32,9 @@ static struct text waste_text(const struct grounds *grounds, bool rigid)
 	struct text text;
 
 	if (rigid)
-		return (struct text){ "but a rigid task needs one free stretch on all of its CPUs" };
+		return (struct text){
+			"but a rigid task needs one free stretch on all of its CPUs"
+		};
 	if (grounds->clustered)
 		return (struct text){ "but tasks of different quanta cannot share a CPU" };
 	snprintf(text.s, sizeof(text.s), "which the policy \"%s\" cannot guarantee",
