@@ -39,6 +39,25 @@ int mgang_plan_refuse(struct mgang_refusal *why, enum mgang_reason reason, __u32
 	return errno_of(reason);
 }
 
+/* The paper's Definition 1. */
+int mgang_plan_check_curve(const __u32 *speedup, __u32 nr_speedups, struct mgang_refusal *why)
+{
+	__u32 below = 0, last_step = ~0U, i;
+
+	if (!nr_speedups || nr_speedups > MGANG_MAX_SPEEDUPS)
+		return mgang_plan_refuse(why, MGANG_REASON_CURVE_LENGTH, 0);
+
+	for (i = 0; i < nr_speedups; i++) {
+		if (speedup[i] <= below)
+			return mgang_plan_refuse(why, MGANG_REASON_CURVE_FLAT, i + 1);
+		if (speedup[i] - below > last_step)
+			return mgang_plan_refuse(why, MGANG_REASON_CURVE_STEP, i + 1);
+		last_step = speedup[i] - below;
+		below = speedup[i];
+	}
+	return 0;
+}
+
 /* Only one point of a rigid task's curve counts, so the rest may have any shape. */
 static int check_rigid(const struct mgang_plan_task *task, struct mgang_refusal *why)
 {

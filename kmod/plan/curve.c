@@ -1,24 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0 OR MIT
-/* Speedup curves: the paper's Definition 1, and its k and l. */
+/* Speedup curves: the paper's k and l. */
 #include "curve.h"
-
-int mgang_plan_check_curve(const __u32 *speedup, __u32 nr_speedups, struct mgang_refusal *why)
-{
-	__u32 below = 0, last_step = ~0U, i;
-
-	if (!nr_speedups || nr_speedups > MGANG_MAX_SPEEDUPS)
-		return mgang_plan_refuse(why, MGANG_REASON_CURVE_LENGTH, 0);
-
-	for (i = 0; i < nr_speedups; i++) {
-		if (speedup[i] <= below)
-			return mgang_plan_refuse(why, MGANG_REASON_CURVE_FLAT, i + 1);
-		if (speedup[i] - below > last_step)
-			return mgang_plan_refuse(why, MGANG_REASON_CURVE_STEP, i + 1);
-		last_step = speedup[i] - below;
-		below = speedup[i];
-	}
-	return 0;
-}
 
 /*
  * The work done in @span at @speedup, in whole nanoseconds and *@millionths of
