@@ -17,7 +17,7 @@ PORTABLE = ["kernel/*", "guest/*", "docs/tutorial"]
 # But not these, which need x86-64 programs that the arm64 guest lacks.
 X86_ONLY = [
     "kernel/compat", "guest/profile*", "guest/rigid-programs", "guest/service",
-    "guest/trace-tools",
+    "guest/trace-tools", "docs/tutorial",
 ]
 
 # These are long, and run there only when they are asked for by name.

@@ -37,6 +37,8 @@ run guest -- sh -c "$oops" 04a46646
 like "impossible flags are blamed on QEMU" "$status $(tail -n 1 <<<"$err")" '^125 .*QEMU corrupted'
 run guest -- sh -c "$oops" 00250246
 like "and possible ones are not" "$status $(tail -n 1 <<<"$err")" '^125 .*kernel warned'
+run guest -- sh -c 'echo "<1>Oops: int3: 0000 [#1] SMP" >/dev/kmsg'
+like "a stale breakpoint is blamed on QEMU" "$status $(tail -n 1 <<<"$err")" '^125 .*QEMU corrupted'
 
 run selftests/vm/run -- sh -c 'nproc; grep -c cx16 /proc/cpuinfo'
 is "the lockstep machine has four CPUs, none with cmpxchg16b" "$out" $'4\n0'

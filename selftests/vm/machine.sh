@@ -83,6 +83,8 @@ start_qemu() {
 
 # fail REASON: the guest, not the command, went wrong.
 fail() {
+	local fault
+	! fault=$(emulator_fault) || set -- "$fault; run the command again"
 	{
 		grep -hv 'is not connected to host network\|has no peer\|with no nics' \
 			"$scratch/qemu.log"
@@ -143,7 +145,15 @@ kernel_warned() {
 	grep -qsE "$signs" "$scratch/console" "$scratch/log"
 }
 
-# An oops that shows any of bits 22 to 31 of EFLAGS, which no CPU can set.
-flags_corrupted() {
-	grep -qsE 'EFLAGS: ([1-9a-f]|0[1-9a-f]|00[4-9a-f])' "$scratch/console"
+# Names the fault of QEMU's own that the console shows, if there is one.
+emulator_fault() {
+	# Any of bits 22 to 31 of EFLAGS, which no CPU can set
+	if grep -qsE 'EFLAGS: ([1-9a-f]|0[1-9a-f]|00[4-9a-f])' "$scratch/console"; then
+		echo "QEMU corrupted the guest's flags register"
+	# The kernel patches code behind a breakpoint, which a parallel CPU may keep too long.
+	elif [[ $fast ]] && grep -qs 'int3: 0000 \[#1\]' "$scratch/console"; then
+		echo "QEMU corrupted its translation of code that the guest had patched"
+	else
+		return 1
+	fi
 }
