@@ -120,7 +120,7 @@ static bool aim_at_next_slot(struct mgang_gang *gang)
 {
 	const struct mgang_gang_terms *terms = &gang->terms;
 	struct cpumask *target = gang->enforcer.target;
-	bool opens = !cpumask_empty(terms->opening);
+	bool opens = terms->opens;
 
 	if (terms->width)
 		return false;

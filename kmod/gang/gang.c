@@ -44,6 +44,7 @@ void mgang_gang_forget_slots(struct mgang_gang *gang)
 {
 	raw_spin_lock_irq(&gang->lock);
 	cpumask_clear(gang->terms.opening);
+	gang->terms.opens = false;
 	gang->terms.later_cpu = -1;
 	raw_spin_unlock_irq(&gang->lock);
 }
@@ -51,6 +52,7 @@ void mgang_gang_forget_slots(struct mgang_gang *gang)
 void mgang_gang_note_slot(struct mgang_gang *gang, unsigned int cpu, bool opening)
 {
 	raw_spin_lock_irq(&gang->lock);
+	gang->terms.opens |= opening;
 	if (opening)
 		__cpumask_set_cpu(cpu, gang->terms.opening);
 	else

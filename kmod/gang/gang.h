@@ -27,6 +27,7 @@ struct mgang_member_record;
  * @width: of a rigid gang, which has no use for fewer CPUs; otherwise 0
  * @fixed: a rigid gang's CPUs
  * @opening: the CPUs that it owns at the start of each frame; a hint
+ * @opens: there are some
  * @later_cpu: where it has a slot that follows a gap in the frame, or -1; a hint
  */
 struct mgang_gang_terms {
@@ -36,6 +37,7 @@ struct mgang_gang_terms {
 	unsigned int width;
 	struct cpumask *fixed;
 	struct cpumask *opening;
+	bool opens;
 	int later_cpu;
 };
 

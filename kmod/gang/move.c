@@ -21,20 +21,20 @@
 
 /**
  * struct move - the one that a CPU's dispatcher is making
- * @waiter: the dispatcher, or NULL if it is making none
  * @p: the thread that it moves
  * @patience: how long it may sleep
  * @timer: runs from its first sleep on
+ * @moving: there is one
  * @timed: @timer was started
  * @overdue: the breaker has work
  * @broken: the breaker has changed the mask
  * @others: all CPUs but this one
  */
 struct move {
-	struct task_struct *waiter;
 	struct task_struct *p;
 	u64 patience;
 	struct hrtimer timer;
+	bool moving;
 	bool timed;
 	bool overdue;
 	bool broken;
@@ -51,9 +51,9 @@ int mgang_move(struct task_struct *p, const struct cpumask *mask, u64 patience)
 
 	move->p = p;
 	move->patience = patience;
-	WRITE_ONCE(move->waiter, current);
+	WRITE_ONCE(move->moving, true);
 	err = set_cpus_allowed_ptr(p, mask);
-	WRITE_ONCE(move->waiter, NULL);
+	WRITE_ONCE(move->moving, false);
 	if (likely(!move->timed))
 		return err;
 
@@ -66,11 +66,11 @@ int mgang_move(struct task_struct *p, const struct cpumask *mask, u64 patience)
 	return err;
 }
 
-void mgang_move_note_sleep(const struct task_struct *prev)
+void mgang_move_note_sleep(void)
 {
 	struct move *move = this_cpu_ptr(&moves);
 
-	if (likely(prev != READ_ONCE(move->waiter)) || move->timed)
+	if (!READ_ONCE(move->moving) || move->timed)
 		return;
 	move->timed = true;
 	hrtimer_start(&move->timer, ktime_get_ns() + move->patience, MGANG_TIMER_MODE);
@@ -105,7 +105,7 @@ static void break_off(unsigned int cpu)
 	struct task_struct *p = move->p;
 
 	WRITE_ONCE(move->overdue, false);
-	if (!READ_ONCE(move->waiter) || !READ_ONCE(p->migration_disabled))
+	if (!READ_ONCE(move->moving) || !READ_ONCE(p->migration_disabled))
 		return;
 	/* It has arrived, and the dispatcher is about to run. */
 	if (!move->broken && cpumask_test_cpu(task_cpu(p), &p->cpus_mask))

@@ -15,7 +15,7 @@ void mgang_move_exit(void);
  */
 int mgang_move(struct task_struct *p, const struct cpumask *mask, u64 patience);
 
-/* From the probe of context switches. */
-void mgang_move_note_sleep(const struct task_struct *prev);
+/* From the probe of context switches: this CPU's dispatcher goes to sleep. */
+void mgang_move_note_sleep(void);
 
 #endif

@@ -110,9 +110,9 @@ static void queue_reap(struct irq_work *work)
 /* The last reference can go under a run queue's lock, where nothing may wake. */
 static struct irq_work reap_irq_work = IRQ_WORK_INIT_HARD(queue_reap);
 
-void mgang_member_put(struct mgang_member_record *member)
+void mgang_registry_free_later(struct mgang_member_record *member)
 {
-	if (refcount_dec_and_test(&member->refs) && llist_add(&member->unused, &unused))
+	if (llist_add(&member->unused, &unused))
 		irq_work_queue(&reap_irq_work);
 }
 

@@ -27,7 +27,14 @@ void mgang_registry_remove(struct mgang_member_record *member);
 struct mgang_member_record *mgang_registry_find(const struct task_struct *p);
 /* The same with a reference, and no such need. */
 struct mgang_member_record *mgang_registry_get(const struct task_struct *p);
-void mgang_member_put(struct mgang_member_record *member);
+
+void mgang_registry_free_later(struct mgang_member_record *member);
+
+static inline void mgang_member_put(struct mgang_member_record *member)
+{
+	if (refcount_dec_and_test(&member->refs))
+		mgang_registry_free_later(member);
+}
 
 void mgang_registry_exit(void);
 

@@ -120,7 +120,7 @@ static int seat_for_first(const struct mgang_gang *gang, bool rotate)
 
 bool mgang_seats_need_change(const struct mgang_gang *gang)
 {
-	return seat_for_first(gang, false) != MGANG_NO_SEAT;
+	return !list_empty(&gang->seats.waiting) && seat_for_first(gang, false) != MGANG_NO_SEAT;
 }
 
 bool mgang_seats_can_spare_one(const struct mgang_gang *gang)
@@ -310,6 +310,8 @@ struct mgang_member_record *mgang_seats_reseat(struct mgang_gang *gang, bool may
 
 	if (rotate && ++seats->first >= seats->count)
 		seats->first = 0;
+	if (likely(list_empty(&seats->waiting)))
+		return NULL;
 	for (i = 0; i < seats->count && (first = first_waiting(gang)); i++) {
 		seat = (seats->first + i) % seats->count;
 		old = seats->taken[seat];

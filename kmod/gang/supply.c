@@ -60,9 +60,12 @@ bool mgang_gang_withdraw(struct mgang_gang *gang, unsigned int cpu, enum mgang_w
 
 void mgang_gang_count_lateness(struct mgang_gang *gang, u64 late, bool too_late)
 {
+	/* The worst only grows, so nearly every edge can do without the lock. */
+	if (!too_late && late <= READ_ONCE(gang->supply.counters.max_late_ns))
+		return;
 	raw_spin_lock(&gang->lock);
 	gang->supply.counters.late_edges += too_late;
-	gang->supply.counters.max_late_ns = max(gang->supply.counters.max_late_ns, late);
+	WRITE_ONCE(gang->supply.counters.max_late_ns, max(gang->supply.counters.max_late_ns, late));
 	raw_spin_unlock(&gang->lock);
 }
 

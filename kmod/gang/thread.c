@@ -20,7 +20,7 @@ static bool same_class(struct mgang_class a, struct mgang_class b)
 	       a.reset_on_fork == b.reset_on_fork;
 }
 
-static bool policy_differs(const struct mgang_thread *thread)
+static __always_inline bool policy_differs(const struct mgang_thread *thread)
 {
 	return !same_class(class_of(thread->p), thread->has);
 }
@@ -194,15 +194,12 @@ static void end_change(struct mgang_thread *thread)
  * another class. One that returns as SCHED_IDLE would bring the load of its full weight,
  * and multiply that on leaving again. Frame after frame this swamps its task group, whose
  * other threads then weigh nothing. No run queue counts a real-time thread's, so drop it.
+ * Should somebody change its policy just now, that leaves an error which decays.
  */
 static void forget_load(struct task_struct *p)
 {
-	unsigned long flags;
-
-	raw_spin_lock_irqsave(&p->pi_lock, flags);
-	if (p->rt_priority)
-		p->se.avg.load_avg = 0;
-	raw_spin_unlock_irqrestore(&p->pi_lock, flags);
+	if (READ_ONCE(p->rt_priority))
+		WRITE_ONCE(p->se.avg.load_avg, 0);
 }
 
 /* Does not sleep, unless @p is a SCHED_DEADLINE thread. */

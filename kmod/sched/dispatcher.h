@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The state of each CPU, for dispatch.c and theft.c alone. */
+/* The state of each CPU, for this folder alone. */
 #ifndef MGANG_DISPATCHER_H
 #define MGANG_DISPATCHER_H
 

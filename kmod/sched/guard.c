@@ -72,10 +72,15 @@ void mgang_guard_report_stall(unsigned int cpu, u64 stalled_ns)
 	kthread_queue_work(&worker, &fall_back_work);
 }
 
-/* On its gang's own CPUs, where the next edge will get past it. */
+/* Whether a dispatcher will get past it, and has time to: now, or on the gang's own CPUs. */
 static bool is_contained(const struct mgang_member_record *member)
 {
-	return mgang_thread_promoted(&member->thread) && current->prio > 0 &&
+	struct mgang_dispatcher *d = this_cpu_ptr(&mgang_dispatchers);
+
+	if (!mgang_thread_promoted(&member->thread) ||
+	    current->rt_priority >= MGANG_KTHREAD_PRIORITY)
+		return false;
+	return (READ_ONCE(d->bell->busy) && READ_ONCE(d->handover.out) == member->gang) ||
 	       cpumask_subset(&current->cpus_mask, member->gang->enforcer.target);
 }
 
@@ -108,7 +113,7 @@ void mgang_guard_check_current(void)
 		return;
 	/* A CPU that is owned without a break has no edge to do this at. */
 	mgang_thread_forgive_rttime(&member->thread);
-	if (!mgang_thread_has_strayed(&member->thread) || is_contained(member))
+	if (is_contained(member) || !mgang_thread_has_strayed(&member->thread))
 		return;
 	if (!mgang_thread_promoted(&member->thread) && is_robbing(member))
 		WRITE_ONCE(member->caught, true);

@@ -14,12 +14,15 @@
 #include "gang/move.h"
 #include "gang/registry.h"
 #include "gang/seats.h"
+#include "sched/dispatcher.h"
 #include "sched/probes.h"
 #include "sched/theft.h"
 
 static struct mgang_member_record *find(const struct task_struct *p)
 {
-	return atomic_read(&mgang_registered) ? mgang_registry_find(p) : NULL;
+	if (p->flags & PF_KTHREAD || !atomic_read(&mgang_registered))
+		return NULL;
+	return mgang_registry_find(p);
 }
 
 static void on_fork(void *data, struct task_struct *child, MGANG_CLONE_FLAGS flags)
@@ -58,13 +61,15 @@ static void on_wakeup(void *data, struct task_struct *p)
 static void on_switch(void *data, bool preempt, struct task_struct *prev, struct task_struct *next,
 		      unsigned int prev_state)
 {
+	struct task_struct *dispatcher = __this_cpu_read(mgang_dispatcher_threads);
 	bool sleeps = !preempt && prev_state != TASK_RUNNING;
 	struct mgang_member_record *member = NULL;
 
-	if (!(prev->flags & PF_KTHREAD))
+	/* A dispatcher that preempts a member looks at it anyway. */
+	if (sleeps || next != dispatcher)
 		member = find(prev);
-	else if (sleeps)
-		mgang_move_note_sleep(prev);
+	if (prev == dispatcher && prev_state == TASK_UNINTERRUPTIBLE && sleeps)
+		mgang_move_note_sleep();
 
 	if (member && sleeps && prev_state == TASK_DEAD) {
 		mgang_member_died(member);
