@@ -104,10 +104,3 @@ int mgang_plan_check_frame(const struct mgang_plan_frame *frame, struct mgang_re
 		return mgang_plan_refuse(why, MGANG_REASON_OVERHEAD, 0);
 	return 0;
 }
-
-int mgang_plan_check_rules(const struct mgang_plan_rules *rules, struct mgang_plan_frame *frame,
-			   struct mgang_refusal *why)
-{
-	*frame = mgang_plan_frame_of(rules, rules->quantum ? rules->quantum : MGANG_MAX_QUANTUM_NS);
-	return mgang_plan_check_frame(frame, why);
-}

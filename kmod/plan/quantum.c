@@ -178,3 +178,10 @@ __u64 mgang_choose_quantum(const struct mgang_plan_rules *rules, __u64 longest,
 	}
 	return search.best_quantum ? search.best_quantum : search.longest;
 }
+
+int mgang_plan_check_rules(const struct mgang_plan_rules *rules, struct mgang_plan_frame *frame,
+			   struct mgang_refusal *why)
+{
+	*frame = mgang_plan_frame_of(rules, rules->quantum ? rules->quantum : MGANG_MAX_QUANTUM_NS);
+	return mgang_plan_check_frame(frame, why);
+}

@@ -107,3 +107,15 @@ int finish_domain(struct taskset *set, const struct origin *whole)
 {
 	return taskset_use_saved_overhead(set) ?: check_room(set, whole);
 }
+
+int taskset_finish(struct taskset *set)
+{
+	int status;
+
+	if (!(set->given & MGANG_DOMAIN_CPUS))
+		suitable_cpus(&set->cpus, 1);
+	status = finish_domain(set, &(struct origin){});
+	for (__u32 i = 0; !status && i < set->nr_tasks; i++)
+		status = finish_task(set, &set->tasks[i], &(struct origin){});
+	return status;
+}

@@ -234,3 +234,13 @@ int set_task_key(struct task_spec *task, const struct origin *at, const char *va
 	}
 	return bad_input(at, "there is no such setting");
 }
+
+int taskset_option(struct taskset *set, const char *key, const char *value)
+{
+	return set_domain_key(set, &(struct origin){ .key = key }, value);
+}
+
+int task_option(struct task_spec *task, const char *key, const char *value)
+{
+	return set_task_key(task, &(struct origin){ .key = key }, value);
+}

@@ -4,7 +4,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "setting.h"
+#include "base/text.h"
+#include "base/tool.h"
+#include "taskset.h"
 
 void taskset_init(struct taskset *set)
 {
@@ -42,16 +44,6 @@ struct task_spec *taskset_add_task(struct taskset *set)
 		set->tasks = xreallocarray(set->tasks, 2 * set->nr_tasks, sizeof(*set->tasks));
 	set->tasks[set->nr_tasks] = (struct task_spec){};
 	return &set->tasks[set->nr_tasks++];
-}
-
-int taskset_option(struct taskset *set, const char *key, const char *value)
-{
-	return set_domain_key(set, &(struct origin){ .key = key }, value);
-}
-
-int task_option(struct task_spec *task, const char *key, const char *value)
-{
-	return set_task_key(task, &(struct origin){ .key = key }, value);
 }
 
 void clean_name(char *name, size_t size, const char *text)
@@ -102,18 +94,6 @@ void task_set_command(struct task_spec *task, char *const *argv)
 	task_copy_command(task, (const char *const *)argv);
 	if (*argv && !*task->name)
 		task_name_after(task, argv[0]);
-}
-
-int taskset_finish(struct taskset *set)
-{
-	int status;
-
-	if (!(set->given & MGANG_DOMAIN_CPUS))
-		suitable_cpus(&set->cpus, 1);
-	status = finish_domain(set, &(struct origin){});
-	for (__u32 i = 0; !status && i < set->nr_tasks; i++)
-		status = finish_task(set, &set->tasks[i], &(struct origin){});
-	return status;
 }
 
 int taskset_use_saved_overhead(struct taskset *set)
