@@ -8,7 +8,7 @@
 
 echo '{"cpus": 1, "quantum": "50ms", "tasks": [{"name": "a", "wcet": "5ms", "period": "50ms"}]}' \
 	>set.json
-load='mgang run set.json --duration 300ms --json >run.json'
+load='mgang run set.json --duration 2s --json >run.json'
 
 jobs_done() {
 	sed -n 's/.*"jobs": \([1-9][0-9]*\).*/\1/p' run.json | grep . || echo "no job"

@@ -511,6 +511,11 @@ void analysis_feed(struct analysis *analysis, const struct event *event)
 	reorder_push(&analysis->queue, event);
 }
 
+static int by_id(const void *left, const void *right)
+{
+	return by_key(*(void *const *)left, *(void *const *)right);
+}
+
 void analysis_finish(struct analysis *analysis)
 {
 	bool judged;
@@ -526,6 +531,9 @@ void analysis_finish(struct analysis *analysis)
 			analysis_problem(analysis, "the trace never shows what ran on CPU %u", i);
 	}
 
+	/* The module tells of a batch in the order of its tables, and numbers it as it was given. */
+	if (analysis->nr_tasks)
+		qsort(analysis->tasks, analysis->nr_tasks, sizeof(struct traced_task *), by_id);
 	judged = analysis->fallbacks;
 	for (size_t i = 0; i < analysis->nr_tasks; i++) {
 		account_close_terms(analysis->tasks[i], analysis->now);

@@ -32,6 +32,7 @@ struct analysis {
 	__u64 quantum, overhead;
 	__u32 policy;
 
+	/* By their ids, once the analysis has finished. */
 	struct traced_task **tasks;
 	size_t nr_tasks;
 	struct traced_cluster **clusters;

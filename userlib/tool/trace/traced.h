@@ -76,6 +76,7 @@ struct traced_cluster {
 
 struct traced_task {
 	__u64 id;
+	/* In the order of arrival. */
 	size_t index;
 	char name[MGANG_NAME_SIZE];
 	/* That of the analysis, or NULL. */

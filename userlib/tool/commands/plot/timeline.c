@@ -293,7 +293,7 @@ static double lay_out(struct timeline *timeline, const struct analysis *analysis
 
 		if (shows(&timeline->axis, task->arrival, task->departure) &&
 		    count++ < ROWS_SHOWN) {
-			timeline->rows[i].y = y;
+			timeline->rows[task->index].y = y;
 			y += ROW_HEIGHT;
 		}
 	}
@@ -360,15 +360,16 @@ static void draw_labels(const struct timeline *timeline, const struct analysis *
 		svg_lane(out, timeline->lanes[i].y, timeline->lane_height, label);
 	}
 	for (size_t i = 0; i < timeline->nr_rows; i++) {
-		double y = timeline->rows[i].y + ROW_HEIGHT - LANE_GAP;
+		const struct traced_task *task = analysis->tasks[i];
+		double y = timeline->rows[task->index].y + ROW_HEIGHT - LANE_GAP;
 		char *tip;
 
-		if (!timeline->rows[i].y)
+		if (!timeline->rows[task->index].y)
 			continue;
 		svg_text(out, LANES_LEFT - 26, y - 2, "text-anchor=\"end\"", "%s",
-			 short_name(analysis->tasks[i]->name, LABEL_COLUMNS - 1).s);
-		tip = describe_task(analysis->tasks[i]);
-		svg_box(out, LANES_LEFT - 20, y - 12, 12, 12, task_colour(i).s, "", tip);
+			 short_name(task->name, LABEL_COLUMNS - 1).s);
+		tip = describe_task(task);
+		svg_box(out, LANES_LEFT - 20, y - 12, 12, 12, task_colour(task->index).s, "", tip);
 		free(tip);
 		svg_line(out, LANES_LEFT, y, LANES_RIGHT, y, "stroke=\"#ddd\"");
 	}
