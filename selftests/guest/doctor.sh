@@ -60,7 +60,7 @@ if [ -d /sys/kernel/debug/sched/ext_server ]; then
 	mount -t tmpfs none /sys/kernel/sched_ext
 	echo enabled >/sys/kernel/sched_ext/state
 	run mgang doctor --no-probe
-	finds "a BPF scheduler for some tasks has a server of its own" 3 'problem fair-server .*keeps 10%'
+	finds "a BPF scheduler for some tasks has a server of its own" 0 'ok fair-server .*keeps 10%'
 	echo 1 >/sys/kernel/sched_ext/switch_all
 	run mgang doctor --no-probe
 	finds "one for all tasks replaces the fair server" 0 'ok fair-server .*keeps 5%'

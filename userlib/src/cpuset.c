@@ -36,6 +36,32 @@ bool mgang_read_cpus(const char *path, struct cpu_mask *mask)
 	return true;
 }
 
+/* A group without the cpuset controller is bound by the nearest above it that has one. */
+static bool read_unified_cpuset(pid_t tid, struct cpu_mask *mask)
+{
+	char *line = NULL, *end, path[PATH_MAX + 64];
+	bool found = false;
+	size_t size = 0;
+	FILE *file;
+
+	snprintf(path, sizeof(path), "/proc/%d/cgroup", tid);
+	file = fopen(path, "re");
+	if (!file)
+		return false;
+	while (!found && getline(&line, &size, file) > 0) {
+		if (strncmp(line, "0::", 3) != 0)
+			continue;
+		for (end = strchrnul(line, '\n'); end && !found; end = strrchr(line, '/')) {
+			*end = '\0';
+			snprintf(path, sizeof(path), CGROUPS "%s/cpuset.cpus.effective", line + 3);
+			found = mgang_read_cpus(path, mask);
+		}
+	}
+	free(line);
+	fclose(file);
+	return found;
+}
+
 bool mgang_read_cpuset(pid_t tid, struct cpu_mask *mask)
 {
 	char *group = NULL, path[PATH_MAX + 64];
@@ -45,8 +71,9 @@ bool mgang_read_cpuset(pid_t tid, struct cpu_mask *mask)
 
 	snprintf(path, sizeof(path), "/proc/%d/cpuset", tid);
 	file = fopen(path, "re");
+	/* Kernels without the first version of cpusets may lack that file. */
 	if (!file)
-		return false;
+		return read_unified_cpuset(tid, mask);
 	if (getline(&group, &size, file) > 0) {
 		group[strcspn(group, "\n")] = '\0';
 		snprintf(path, sizeof(path), CGROUPS "/cpuset%s/cpuset.effective_cpus", group);
