@@ -1,6 +1,6 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
-# suite: kernels=6.1,6.12 cpus=2 cost=45 add=chrt,prlimit,build/selftests/guest/barriers,build/selftests/guest/least-supply,selftests/guest/lib/results.sh
+# suite: kernels=6.1,6.12 cpus=2 cost=70 add=chrt,prlimit,build/selftests/guest/barriers,build/selftests/guest/least-supply,selftests/guest/lib/results.sh
 #
 # What a program meets on a machine that was not prepared for it, and what it is told.
 # shellcheck disable=SC2016,SC2086 # for inner shells; $task is several words
@@ -11,9 +11,9 @@
 
 task='mgang exec --cpus 1 --wcet 8ms --period 10ms'
 
-# Each run spans a period of throttling. That of the fair server cannot be changed safely.
+# Each run holds a whole period of throttling. That of the fair server cannot be changed safely.
 if [ -d /sys/kernel/debug/sched/fair_server ]; then
-	spin='least-supply 10000 1020000'
+	spin='least-supply 10000 2020000'
 else
 	echo 95000 >/proc/sys/kernel/sched_rt_runtime_us
 	echo 100000 >/proc/sys/kernel/sched_rt_period_us
