@@ -104,7 +104,7 @@ static void update_member(struct mgang_gang *gang, struct mgang_member_record *m
 
 /* Drops the gang's lock for as long as it takes. */
 static void update_unlocking(struct mgang_gang *gang, struct mgang_member_record *member,
-			     struct mgang_pass *pass)
+			     struct mgang_pass *pass) __must_hold(&gang->lock)
 {
 	if (!member)
 		return;
