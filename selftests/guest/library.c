@@ -69,6 +69,20 @@ FIXTURE_TEARDOWN(library)
 	mgang_close(self->device);
 }
 
+TEST_F(library, a_reserve_must_suit_the_fastest_cluster_too)
+{
+	struct mgang_task_spec fast = { .name = "fast", .wcet_ns = 200 * US, .period_ns = MS };
+	struct mgang_task_spec slow = { .name = "slow", .wcet_ns = 90 * MS, .period_ns = 100 * MS };
+	const unsigned int flags = MGANG_DRY_RUN | MGANG_CLOSED_SET;
+
+	ASSERT_EQ(0, mgang_request_add(self->request, &fast));
+	ASSERT_EQ(1, mgang_request_add(self->request, &slow));
+	EXPECT_EQ(0, mgang_request_submit(self->device, self->request, flags));
+	mgang_request_set_reserve(self->request, 0, 70000);
+	EXPECT_EQ(-EDQUOT, mgang_request_submit(self->device, self->request, flags));
+	EXPECT_EQ(MS, mgang_request_domain(self->request)->quantum_ns);
+}
+
 TEST_F(library, a_set_is_tried_admitted_listed_and_stopped)
 {
 	struct mgang_task_spec a = spec_of("a", 12 * MS, 0), b = spec_of("b", 3 * MS, 0);

@@ -303,7 +303,8 @@ int mgang_request_add(struct mgang_request *request, const struct mgang_task_spe
  *
  * Return: 0; the errno of an &enum mgang_reason, with the details in
  * mgang_request_refusal(); -EDQUOT if the domain's longest quantum would be new
- * and its reserve is below mgang_throttling_reserve(); -EPERM without
+ * and its reserve is below mgang_throttling_reserve(), or if that of a new domain
+ * is too small for frames as short as a task's deadline; -EPERM without
  * CAP_SYS_NICE; -EALREADY after admission; -EMFILE; -ENOMEM; -EINTR.
  */
 int mgang_request_submit(struct mgang_device *device, struct mgang_request *request,

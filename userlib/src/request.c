@@ -249,6 +249,30 @@ static int ask(struct mgang_device *device, struct mgang_request *request,
 	return call(device->fd, MGANG_IOC_ADMIT, &request->verdict);
 }
 
+/* The frames of a new domain's most urgent task are no longer than its deadline. */
+static void shorten_to_deadline(const struct mgang_request *request,
+				const struct mgang_domain_params *domain,
+				struct mgang_domain_params *shape)
+{
+	for (uint32_t i = 0; i < request->nr_tasks; i++) {
+		const struct mgang_task_params *task = &request->params[i];
+		uint64_t deadline = task->deadline_ns ? task->deadline_ns : task->terms.period_ns;
+
+		if (deadline >= shape->quantum_ns)
+			continue;
+		shape->quantum_ns = deadline;
+		shape->reserve_ns = domain->reserve_ns +
+				    (deadline * domain->reserve_ppm + MGANG_UNIT - 1) / MGANG_UNIT;
+	}
+}
+
+static bool reserve_is_short(const struct mgang_throttling *throttling,
+			     const struct mgang_domain_params *shape)
+{
+	return shape->reserve_ns <
+	       mgang_throttling_reserve(throttling, shape->quantum_ns, shape->overhead_ns);
+}
+
 /*
  * Only a dry run knows the quantum and reserve of a new cluster. If that is
  * refused, the reason is left for the admission itself to give and to trace.
@@ -256,7 +280,7 @@ static int ask(struct mgang_device *device, struct mgang_request *request,
 static bool would_be_throttled(struct mgang_device *device, struct mgang_request *request,
 			       const struct mgang_domain_params *domain, uint32_t flags)
 {
-	const struct mgang_domain_params *shape = &request->verdict.domain;
+	struct mgang_domain_params *shape = &request->verdict.domain;
 	struct mgang_domain_status present = { 0 };
 	struct mgang_throttling throttling;
 
@@ -268,8 +292,15 @@ static bool would_be_throttled(struct mgang_device *device, struct mgang_request
 		return false;
 	mgang_throttling_read(present.nr_cpus || !domain->nr_cpus ? NULL : request->cpus,
 			      domain->nr_cpus, &throttling);
-	return shape->reserve_ns <
-	       mgang_throttling_reserve(&throttling, shape->quantum_ns, shape->overhead_ns);
+	if (reserve_is_short(&throttling, shape))
+		return true;
+
+	/* And a share that is enough of the longest frame may not be of a shorter one. */
+	if (present.nr_cpus || !(domain->given & MGANG_DOMAIN_RESERVE) ||
+	    domain->given & MGANG_DOMAIN_QUANTUM || shape->policy > MGANG_POLICY_CANONICAL)
+		return false;
+	shorten_to_deadline(request, domain, shape);
+	return reserve_is_short(&throttling, shape);
 }
 
 int mgang_request_submit(struct mgang_device *device, struct mgang_request *request,

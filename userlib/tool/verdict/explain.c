@@ -182,6 +182,8 @@ static int report_throttling(const struct taskset *set, const struct mgang_plan_
 
 	complain("a reserve of %s in each %s is too small: the kernel would throttle the tasks",
 		 duration_text(frame->reserve).s, duration_text(frame->quantum).s);
+	if (!(set->given & MGANG_DOMAIN_QUANTUM) && set->given & MGANG_DOMAIN_RESERVE)
+		hint("Each cluster's frames need their own; only the default reserve adapts to them.");
 	hint("Give a reserve of at least %s, or lift the limits, as root:", duration_text(least).s);
 	if (throttling.rt_ppm)
 		hint("  " LIFT_RT_LIMIT);
