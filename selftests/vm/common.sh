@@ -40,18 +40,23 @@ once() {
 	exec {lock}>&-
 }
 
-# mirror LABEL DEFAULT: where this machine's apt gets the Debian archive of that label.
+# mirror LABEL [SUFFIX]: where this machine's apt gets the Debian archive of that label.
 mirror() {
+	if [[ ${MGANG_MIRROR-} ]]; then
+		echo "${MGANG_MIRROR%/}${2-}"
+		return
+	fi
 	# shellcheck disable=SC2016 # apt's own variable
 	apt-get indextargets --format '$(REPO_URI)' "Label: $1" 2>/dev/null |
-		grep -m 1 . || echo "$2"
+		awk 'NR == 1 { print } END { exit !NR }' ||
+		die "apt has no source labelled $1: run 'apt-get update', or name a Debian mirror in MGANG_MIRROR"
 }
 
 debian_sources() {
 	local suite=$1 main security
 	local deb='deb [signed-by=/usr/share/keyrings/debian-archive-keyring.gpg]'
-	main=$(mirror Debian http://deb.debian.org/debian)
-	security=$(mirror Debian-Security http://deb.debian.org/debian-security)
+	main=$(mirror Debian) || exit
+	security=$(mirror Debian-Security -security) || exit
 	echo "$deb $main $suite main"
 	case $suite in
 	sid) ;;
