@@ -1,27 +1,17 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
-# suite: kernels=6.12 fast cpus=2 no-module cost=40 add=packaging/mgang@.service.in,selftests/guest/lib/waiting.sh,/lib/systemd/systemd:/lib/systemd/systemd,systemctl,/lib/systemd/system/modprobe@.service
+# suite: kernels=6.12 fast cpus=2 no-module cost=40 add=packaging/mgang@.service.in,selftests/guest/lib/waiting.sh,selftests/guest/lib/systemd.sh,/lib/systemd/systemd:/lib/systemd/systemd,systemctl,/lib/systemd/system/modprobe@.service
 #
 # The unit, under a real systemd that boots as the first process of a PID namespace.
 # shellcheck source=selftests/check/tap.sh
 . tap.sh
 # shellcheck source=selftests/guest/lib/waiting.sh
 . ./waiting.sh
+# shellcheck source=selftests/guest/lib/systemd.sh
+. ./systemd.sh
 
-units=/etc/systemd/system
-mkdir -p $units/mgang@.service.d /etc/mgang "/lib/modules/$(uname -r)"
-sed 's|@BINDIR@|/usr/local/bin|' mgang@.service.in >$units/mgang@.service
-cp modprobe@.service $units
-# This guest has no journal, and none of a distribution's other units.
-printf '[Service]\nStandardOutput=append:/tmp/log\nStandardError=inherit\n' \
-	>$units/mgang@.service.d/log.conf
-for target in sysinit basic multi-user shutdown; do
-	printf '[Unit]\nDefaultDependencies=no\n' >$units/$target.target
-done
-ln -sf /bin/modprobe /sbin/modprobe
-cp /mgang.ko "/lib/modules/$(uname -r)"
-depmod
-
+install_unit
+mkdir -p /etc/mgang
 cat >/etc/mgang/robot.json <<'END'
 {"cpus": "1", "quantum": "50ms", "tasks": [
   {"name": "arm", "wcet": "50ms", "period": "100ms", "user": "user", "command": ["/tmp/arm"]},
