@@ -56,4 +56,11 @@ run mgang run three.json --hogs --duration 100ms --json
 on_time 'three light tasks' '10 10 10'
 between 'their worst response, us' \
 	$(($(each max_response_ns | xargs -n 1 | sort -n | tail -n 1) / 1000)) 950 1400
+
+# On one CPU their slots follow each other, so the last waits for the other two.
+sed 's/"cpus": 3/"cpus": 1, "quantum": "10ms"/' three.json >one.json
+run mgang run one.json --together --duration 30ms --json
+on_time 'released together' '3 3 3'
+between 'their worst response, us' \
+	$(($(each max_response_ns | xargs -n 1 | sort -n | tail -n 1) / 1000)) 2850 10000
 finish

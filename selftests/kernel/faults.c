@@ -242,8 +242,8 @@ static void starve_kernel_threads(bool starve)
 			write_file(path, "%d", starve);
 		fclose(comm);
 	}
-	must(write_file("/sys/kernel/debug/failslab/task-filter", "%d", starve));
-	must(write_file("/sys/kernel/debug/failslab/times", "%d", starve ? -1 : 1000000));
+	must(write_file("/sys/kernel/debug/failslab/task-filter", "1"));
+	must(write_file("/sys/kernel/debug/failslab/times", "-1"));
 	must(write_file("/sys/kernel/debug/failslab/probability", "%d", starve ? 100 : 0));
 }
 

@@ -143,6 +143,9 @@ static void make_argument(struct racer *racer, unsigned long command, union argu
 		argument->member.tid = racers[pick(racer, RACERS)].tid;
 		argument->member.flags = pick(racer, 4) ? 0 : MGANG_MEMBER_PROCESS;
 		break;
+	case MGANG_IOC_CHANGE_TERMS:
+		argument->terms.deadline_ns = pick(racer, 2) ? T : 0;
+		__attribute__((fallthrough));
 	case MGANG_IOC_CHANGE:
 		argument->change.flags = mostly_dry(racer);
 		argument->change.terms = random_terms(racer);
@@ -219,6 +222,7 @@ static unsigned int rarity(unsigned long command)
 		return 100;
 	case MGANG_IOC_ADMIT:
 	case MGANG_IOC_CHANGE:
+	case MGANG_IOC_CHANGE_TERMS:
 	case MGANG_IOC_JOIN:
 	case MGANG_IOC_LEAVE:
 	case MGANG_IOC_LIST:

@@ -65,7 +65,8 @@ like "a kernel that arm64 lacks is refused" "$status $err" "^2 .*'debug'.* on ar
 # Lockstep, whose snapshot the arm64 suites share
 # shellcheck disable=SC2094 # only read
 run selftests/vm/run --arch arm64 --stdin --add xz --out "$TMPDIR/arm64" -- sh -c \
-	'xz -0 >out/packed; uname -m; nproc; mgang status --json >/dev/null && echo aside >&2; exit 7' \
+	'/usr/local/bin/xz -0 >out/packed; uname -m; nproc
+	mgang status --json >/dev/null && echo aside >&2; exit 7' \
 	<"$TMPDIR/some bytes"
 is "arm64 passes on the status and the output" "$status $out" $'7 aarch64\n4'
 like "and the tool runs there" "$err" '^aside$'
