@@ -63,17 +63,25 @@ static void end(int task)
 	must(call(task, MGANG_IOC_END, NULL));
 }
 
-/* A field of a file in /proc, which follows @label and then @skip others. */
-static long proc_field(const char *path, const char *label, int skip)
+struct text {
+	char s[4096];
+};
+
+static void read_text(const char *path, struct text *text)
 {
 	int fd = must(open(path, O_RDONLY));
-	char text[4096] = "", *field;
 
-	must(read(fd, text, sizeof(text) - 1));
+	text->s[must(read(fd, text->s, sizeof(text->s) - 1))] = '\0';
 	close(fd);
-	field = strstr(text, label);
+}
+
+/* The field that follows @label and then @skip others. */
+static long field_after(const struct text *text, const char *label, int skip)
+{
+	const char *field = strstr(text->s, label);
+
 	if (!field)
-		die("%s has no '%s'", path, label);
+		die("there is no '%s' in: %s", label, text->s);
 	for (field += strlen(label); skip >= 0; skip--) {
 		field += strcspn(field, " ");
 		field += strspn(field, " :");
@@ -81,12 +89,19 @@ static long proc_field(const char *path, const char *label, int skip)
 	return atol(field);
 }
 
-/* An edge can come between the two looks, but hardly three times in a row. */
+/*
+ * Whether it runs at a real-time priority that its policy does not give. An edge can come
+ * between the kernel's looks at the two, but hardly three times in a row.
+ */
 static int check_birth(void *unused)
 {
-	for (int i = 0; i < 3; i++)
-		if (proc_field("/proc/self/stat", ")", 15) >= 0 || is_promoted(0))
+	struct text stat;
+
+	for (int i = 0; i < 3; i++) {
+		read_text("/proc/self/stat", &stat);
+		if (field_after(&stat, ")", 15) >= 0 || field_after(&stat, ")", 37))
 			return 0;
+	}
 	return 1;
 }
 
@@ -362,6 +377,7 @@ TIMED_FIXTURE(load);
 TEST_F(load, of_a_member_does_not_grow_with_its_slots)
 {
 	struct request request;
+	struct text sched;
 	long most = 0;
 
 	request_init(&request, MGANG_POLICY_PINNED, T / 10);
@@ -370,8 +386,10 @@ TEST_F(load, of_a_member_does_not_grow_with_its_slots)
 	request_admit(&request);
 	must(write_file(WATCHDOG_MS, "%llu", PATIENCE / MS));
 	must(join(request.tasks[0].fd, 0, 0));
-	for (__u64 until = now() + 3 * T; now() < until; burn(200 * US))
-		most = MAX(most, proc_field("/proc/self/sched", "se.avg.load_avg", 0));
+	for (__u64 until = now() + 3 * T; now() < until; burn(200 * US)) {
+		read_text("/proc/self/sched", &sched);
+		most = MAX(most, field_after(&sched, "se.avg.load_avg", 0));
+	}
 	EXPECT_BETWEEN(most, 0, 1100);
 }
 
