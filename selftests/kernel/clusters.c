@@ -3,7 +3,7 @@
  * Clusters open, grow, shrink and end, and the threads of other tasks lose nothing.
  *
  * suite: kernels=6.1,6.12 cpus=4 cost=10
- * suite: kernels=6.12-rt cpus=4 cost=8 args="-F stall"
+ * suite: kernels=6.12-rt,arm64 cpus=4 cost=8 args="-F stall"
  * suite: kernels=debug cpus=2 fast cost=20 args="-f turmoil"
  */
 #include <sys/resource.h>

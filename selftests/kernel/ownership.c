@@ -185,7 +185,8 @@ TEST_F(ownership, page_shows_the_width)
 	count = list_slots(slots, MAX_SLOTS);
 	domain = domain_status();
 	set_start(&set);
-	set_affinity(0, 1);
+	/* Outside the domain, and with no hog to stretch the frames that it counts. */
+	set_sched_state(0, (struct sched_state){ SCHED_FIFO, 1, 0, 0x1 });
 
 	counters = task_status(request.tasks[0].fd).counters;
 	for (__u64 end = now() + 8 * QUANTUM; now() < end; spin_briefly()) {
