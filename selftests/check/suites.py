@@ -6,7 +6,7 @@ import shlex
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from tiers import MAIN, PORTABLE, SLOW, X86_ONLY, among
+from tiers import MAIN, PORTABLE, SLOW, UNSTEADY, X86_ONLY, among
 
 TOP = Path(__file__).resolve().parents[2]
 DEFAULT_KERNEL = "6.12"
@@ -151,7 +151,7 @@ def widen(runs: list[Suite]) -> list[Suite]:
         if any(run.kernel == kernel for run in runs):
             continue
         more += [
-            replace(run, kernel=kernel, quick=False, on_request=among(run.stem, SLOW))
+            replace(run, kernel=kernel, quick=False, on_request=among(run.stem, SLOW + UNSTEADY))
             for run in runs
             if run.kernel == DEFAULT_KERNEL and among(run.stem, PORTABLE)
             and not (kernel == "arm64" and among(run.stem, X86_ONLY))
