@@ -78,7 +78,7 @@ TEST_F(library, a_reserve_must_suit_the_fastest_cluster_too)
 	ASSERT_EQ(0, mgang_request_add(self->request, &fast));
 	ASSERT_EQ(1, mgang_request_add(self->request, &slow));
 	EXPECT_EQ(0, mgang_request_submit(self->device, self->request, flags));
-	mgang_request_set_reserve(self->request, 0, 70000);
+	mgang_request_set_reserve(self->request, 0, 60000);
 	EXPECT_EQ(-EDQUOT, mgang_request_submit(self->device, self->request, flags));
 	EXPECT_EQ(MS, mgang_request_domain(self->request)->quantum_ns);
 }
