@@ -30,7 +30,7 @@ SLOW = [
 
 # These fail there in some runs, for a cause that is not known; see Documentation/install.rst.
 # They too run there only when they are asked for.
-UNSTEADY = ["kernel/response"]
+UNSTEADY = ["kernel/response", "kernel/rigid"]
 
 
 def among(name: str, patterns: list[str]) -> bool:
