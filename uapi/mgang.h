@@ -737,7 +737,7 @@ struct mgang_page {
  *	that a member starts becomes one too. Joining twice does nothing. ESRCH:
  *	no such thread. EPERM: a thread of another process, without CAP_SYS_NICE.
  *	EBUSY: a member of another task. EINVAL: a negative id, or a kernel or
- *	SCHED_DEADLINE thread. A module cannot read cpusets, so the caller should
+ *	SCHED_DEADLINE thread. Joining overrides a cpuset, so the caller should
  *	see to it that the thread's holds the domain's CPUs.
  *
  * MGANG_IOC_LEAVE
