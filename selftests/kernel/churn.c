@@ -127,8 +127,7 @@ TEST_F(churn, survivors_lose_nothing)
 	}
 	for (int i = 0; i < HOSTS; i++)
 		EXPECT_EQ(0, reap(hosts[i]));
-	set_stop(&set);
-	set_wait(&set);
+	storm_end(&set);
 
 	note("in %llu ms, %u visitors left, %u were stopped and %u killed",
 	     (set.until - set.from) / MS, churn->departures[CLOSES], churn->departures[IS_STOPPED],

@@ -94,8 +94,7 @@ TEST_F(crowd, of_spinning_threads)
 	EXPECT_GE(process_time(pid) - used, 39 * CROWD_WCET);
 	kill_and_reap(pid);
 	EXPECT_EQ(0, task_status(crowd->task).members);
-	set_stop(&set);
-	set_wait(&set);
+	storm_end(&set);
 	EXPECT_TRUE(weathered_the_storm(&set));
 }
 
@@ -126,8 +125,7 @@ TEST_F(crowd, of_children)
 	note("%u children were adopted in %llu ms", crowd->adopted, (now() - set.from) / MS);
 	EXPECT_EQ(FORKS, crowd->adopted);
 	EXPECT_EQ(0, task_status(crowd->task).members);
-	set_stop(&set);
-	set_wait(&set);
+	storm_end(&set);
 	EXPECT_TRUE(weathered_the_storm(&set));
 }
 

@@ -5,6 +5,9 @@
 
 #include "set.h"
 
+/* Stops the set and waits for it. Its own exit, which unmaps its logs, is not the storm's. */
+void storm_end(struct set *set);
+
 /*
  * The gangs mark no jobs, and their period is one frame. On PREEMPT_RT each must have had C in
  * every period. Other kernels keep a CPU to themselves for most of a slot at times, to allocate
