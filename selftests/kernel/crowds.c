@@ -55,6 +55,12 @@ static void await_adoption(struct crowd *crowd)
 	crowd->adopted += eventually(is_promoted(0), SECOND);
 }
 
+/* A thread is a member up to its last switch, which can come a slot after it is reaped. */
+static bool has_died_out(const struct crowd *crowd)
+{
+	return eventually(!task_status(crowd->task).members, 10 * QUANTUM);
+}
+
 static void *run_thread(void *arg)
 {
 	struct crowd *crowd = arg;
@@ -93,7 +99,7 @@ TEST_F(crowd, of_spinning_threads)
 	sleep_for(40 * QUANTUM);
 	EXPECT_GE(process_time(pid) - used, 39 * CROWD_WCET);
 	kill_and_reap(pid);
-	EXPECT_EQ(0, task_status(crowd->task).members);
+	EXPECT_TRUE(has_died_out(crowd));
 	storm_end(&set);
 	EXPECT_TRUE(weathered_the_storm(&set));
 }
@@ -124,7 +130,7 @@ TEST_F(crowd, of_children)
 	EXPECT_EQ(0, reap(spawn(fork_without_pause, crowd)));
 	note("%u children were adopted in %llu ms", crowd->adopted, (now() - set.from) / MS);
 	EXPECT_EQ(FORKS, crowd->adopted);
-	EXPECT_EQ(0, task_status(crowd->task).members);
+	EXPECT_TRUE(has_died_out(crowd));
 	storm_end(&set);
 	EXPECT_TRUE(weathered_the_storm(&set));
 }
