@@ -7,7 +7,7 @@ ifeq ($(GUEST_ARCH),arm64)
 BUILD := build/arm64
 GUEST_ROOT := $(shell selftests/vm/root arm64)
 GUEST_TOOLS := $(shell selftests/vm/root gcc-arm64)/usr/bin/aarch64-linux-gnu-
-CC := $(GUEST_TOOLS)gcc-14 --sysroot=$(GUEST_ROOT)
+CC := $(GUEST_TOOLS)gcc-14 --sysroot=$(GUEST_ROOT) -ffile-prefix-map=$(dir $(GUEST_ROOT))=
 AR := $(GUEST_TOOLS)ar
 PKG_CONFIG := PKG_CONFIG_SYSROOT_DIR=$(GUEST_ROOT) \
 	PKG_CONFIG_LIBDIR=$(GUEST_ROOT)/usr/lib/aarch64-linux-gnu/pkgconfig pkg-config

@@ -34,11 +34,12 @@ guest_kdir = "$$(selftests/vm/kernel $(1))/build" $(NO_BTF) CONFIG_FRAME_WARN=20
 # Asking for these in the build that the guests use spares the linter a build of its own.
 more_warnings = $(if $(filter 6.1 6.12 6.12-rt,$*),W=1)
 
-# Debugging information slows the build and the loading. DEBUG_INFO=1 keeps it.
+# Debugging information slows the build and the loading. DEBUG_INFO=1 keeps it. Without
+# the tree's path in it, the module is the same in every clone, and so is what a guest does.
 define guest_kbuild
 $(if $(WERROR),,@rm -f $(BUILD)/module-$*/strict)
 $(call kbuild,$(call guest_kdir,$*) $(if $(WERROR),$(more_warnings)),$(BUILD)/module-$*,\
-	$(if $(DEBUG_INFO),,-g0))
+	$(if $(DEBUG_INFO),,-g0) -fmacro-prefix-map=$(abspath $(BUILD))/module-$*/=)
 endef
 
 # These always run kbuild, so that C=2 takes effect.

@@ -12,7 +12,7 @@ SONAME := libmgang.so.1
 
 # _GNU_SOURCE is defined empty so that a file may define it again.
 BASE_CFLAGS = -std=gnu11 -pthread -D_GNU_SOURCE= -DPACKAGE_VERSION='"$(VERSION)"' \
-	-I$(BUILD)/include -Iuserlib/include -Ikmod \
+	-I$(BUILD)/include -Iuserlib/include -Ikmod -ffile-prefix-map="$(CURDIR)"=. \
 	-Wall -Wextra -Wno-unused-parameter $(if $(WERROR),-Werror)
 TOOL_CFLAGS := -Iuserlib/tool
 TOOL_LIBS := -ljson-c -lgmp -lm

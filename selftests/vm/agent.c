@@ -3,7 +3,7 @@
  * The guest's link to the host. It needs no driver, raises no interrupt and costs at most about
  * one guest instruction a byte, so that output hardly disturbs a timed test.
  *
- *	agent fetch		wait for the host's payload and write it to standard output
+ *	agent fetch		say "ready", wait for the host's payload and write it out
  *	agent put STREAM	copy standard input to one of the host's streams
  *	agent run COMMAND...	run a command, relaying its output; exit with its status
  *	agent quit		end the emulator
@@ -24,6 +24,9 @@
 
 #define FAILED 125
 #define PAGE 4096
+/* The kernel's own start-up work disturbs the first second. */
+#define SETTLE_US 1000000
+#define SNAPSHOT_US 100000
 
 /* In the order of their ports in machine.sh */
 enum stream {
@@ -66,6 +69,18 @@ static int put(const char *name)
 		length = relay(STDIN_FILENO, stream);
 	} while (length > 0);
 	return length ? FAILED : 0;
+}
+
+/*
+ * The host takes its snapshot once it has seen the word. At whichever moment of the sleep
+ * it does so, a guest that resumes goes on in the same way.
+ */
+static int fetch(void)
+{
+	usleep(SETTLE_US);
+	link_send(REPORT, sprintf(page, "ready\n"));
+	usleep(SNAPSHOT_US);
+	return link_fetch();
 }
 
 /* Relays what is in the pipe now. A process left in the background may write for ever. */
@@ -120,7 +135,7 @@ int main(int argc, char **argv)
 		err(FAILED, "mmap");
 	link_allow(true);
 	if (argc == 2 && !strcmp(argv[1], "fetch"))
-		return link_fetch();
+		return fetch();
 	if (argc == 3 && !strcmp(argv[1], "put"))
 		return put(argv[2]);
 	if (argc > 2 && !strcmp(argv[1], "run"))

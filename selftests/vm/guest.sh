@@ -43,6 +43,12 @@ like "a stale breakpoint is blamed on QEMU" "$status $(tail -n 1 <<<"$err")" '^1
 run selftests/vm/run -- sh -c 'nproc; grep -c cx16 /proc/cpuinfo'
 is "the lockstep machine has four CPUs, none with cmpxchg16b" "$out" $'4\n0'
 
+course='grep "now at" /proc/timer_list; head -c 8 /dev/urandom | md5sum; date'
+first=$(selftests/vm/run --seed 2 -- sh -c "$course")
+like "a run shows the guest's clock" "$first" '^now at [0-9]+ nsecs'
+is "and is the same again, to the nanosecond" "$(selftests/vm/run --seed 2 -- sh -c "$course")" "$first"
+unlike "but not with another seed" "$(selftests/vm/run --seed 3 -- sh -c "$course")" "${first%%$'\n'*}"
+
 run guest --timeout 4 -- sleep 1000
 like "a hang fails" "$status $(tail -n 1 <<<"$err")" '^125 .*hung'
 
@@ -53,7 +59,7 @@ run guest --no-module -- sh -c 'test ! -e /dev/mgang && insmod /mgang.ko && exec
 is "the module can be loaded by hand, and a missing command gives 127" "$status" 127
 
 for options in '--cpus 0' '--cpus 17' '--cpus two' '--kernel 5.4' '--arch mips' \
-	'--add no/such' --bogus; do
+	'--add no/such' '--seed 0' --bogus; do
 	# shellcheck disable=SC2086 # an option and its value
 	run guest $options -- true
 	like "$options is refused by name" "$status $err" "^2 .*'${options#* }'"

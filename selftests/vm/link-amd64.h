@@ -67,7 +67,7 @@ static int link_fetch(void)
 	uint64_t page_at, request_at;
 	uint32_t left, length;
 
-	/* The snapshot is taken in this loop, perhaps in mid-read, so look again afterwards. */
+	/* A slow host takes the snapshot in this loop, perhaps in mid-read, so look again. */
 	while (!select_payload())
 		usleep(10000);
 	page_at = physical(page);

@@ -56,7 +56,7 @@ static int link_fetch(void)
 {
 	long file, length;
 
-	/* The snapshot is taken in this loop. */
+	/* A slow host takes the snapshot in this loop. */
 	while ((file = host_open("payload", MODE_READ)) < 0)
 		usleep(10000);
 	while ((length = PAGE - host_call(HOST_READ, file, (long)page, PAGE)) > 0)

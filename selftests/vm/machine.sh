@@ -3,6 +3,9 @@
 #
 # The QEMU machine, and the snapshot that spares each run the boot.
 
+# The guest's date as it boots. Like all else that it can see, this is the same in every run.
+epoch=2026-01-01T00:00:00
+
 # Sets the array "machine" to the QEMU command that defines the guest.
 define_machine() {
 	local arguments="loglevel=5 nr_cpus=$cpus preempt=full mitigations=off nmi_watchdog=0"
@@ -12,7 +15,7 @@ define_machine() {
 	[[ $kernel != debug ]] || image=$kernel_dir/bzImage
 	"define_$arch"
 	machine+=(-nodefaults -no-user-config -display none -no-reboot -m "$memory"
-		-kernel "$image" -append "$arguments$append"
+		-kernel "$image" -append "$arguments$append" -rtc "base=$epoch,clock=vm"
 		-global migration.store-global-state=off)
 	if [[ $fast ]]; then
 		machine+=(-accel 'tcg,thread=multi' -smp "$cpus")
@@ -64,7 +67,7 @@ add_spacers_amd64() {
 add_spacers_arm64() {
 	local cpu
 	machine+=(-smp $((2 * cpus)))
-	(cd "$scratch" && "${machine[@]}" -M dumpdtb=tree 2>qemu.log) || fail "no device tree"
+	(cd "$scratch" && "${machine[@]}" -seed 1 -M dumpdtb=tree 2>qemu.log) || fail "no device tree"
 	fdtput -r "$scratch/tree" /cpus/cpu-map
 	for ((cpu = 1; cpu < 2 * cpus; cpu += 2)); do
 		fdtput -r "$scratch/tree" "/cpus/cpu@$cpu"
@@ -108,15 +111,18 @@ take_snapshot() {
 	mkdir -p "$scratch/initramfs/bin"
 	cp "$busybox" "$scratch/initramfs/bin/busybox"
 	cp "$agent" "$top/selftests/vm/init" "$scratch/initramfs"
-	(cd "$scratch/initramfs" && find . | cpio --quiet -o -H newc -R 0:0) >"$dir/initramfs"
+	chmod -R 755 "$scratch/initramfs"
+	find "$scratch/initramfs" -exec touch -d "${epoch}Z" {} +
+	(cd "$scratch/initramfs" && find . | LC_ALL=C sort |
+		cpio --quiet -o -H newc -R 0:0 --reproducible) >"$dir/initramfs"
 
 	mkfifo "$scratch"/monitor.{in,out}
 	exec {monitor}<>"$scratch/monitor.in"
-	start_qemu 1200 -initrd "$dir/initramfs" -serial file:console -monitor pipe:monitor \
-		</dev/null
+	start_qemu 1200 -initrd "$dir/initramfs" -seed 1 -serial file:console \
+		-monitor pipe:monitor </dev/null
 	until [[ -s $scratch/report ]]; do
 		kill -0 "$qemu" 2>/dev/null || fail "the guest did not boot"
-		sleep 0.2
+		sleep 0.02
 	done
 	# The monitor reads no further command until the migration has ended.
 	printf '%s\n' stop 'migrate_set_parameter max-bandwidth 100G' \
