@@ -326,6 +326,7 @@ void mgang_thread_restore_mask(struct mgang_thread *thread)
 static struct mgang_class bequeath(struct mgang_thread *parent, struct task_struct *child,
 				   u64 *slice)
 {
+	int other = child->policy == SCHED_BATCH ? SCHED_NORMAL : SCHED_BATCH;
 	int nice = task_nice(parent->p);
 	struct mgang_class class;
 
@@ -341,14 +342,11 @@ static struct mgang_class bequeath(struct mgang_thread *parent, struct task_stru
 	}
 
 	/*
-	 * A parent that is first promoted in mid-fork passes on a real-time priority with
-	 * a fair policy. Only a change of policy makes the kernel think again.
+	 * fork() copies the parent under no lock. After an edge in the middle of that, the child
+	 * has the policy of one side and the priority of the other. Only a change of policy
+	 * makes the kernel set them all again.
 	 */
-	if (child->prio < MAX_RT_PRIO && mgang_policy_is_fair(child->policy)) {
-		int other = child->policy == SCHED_BATCH ? SCHED_NORMAL : SCHED_BATCH;
-
-		set_class(child, (struct mgang_class){ other }, 0, 0);
-	}
+	set_class(child, (struct mgang_class){ other }, 0, 0);
 	set_user_nice(child, nice);
 	child->default_timer_slack_ns = own_slack(parent);
 	child->timer_slack_ns = child->default_timer_slack_ns;
