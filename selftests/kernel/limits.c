@@ -88,7 +88,9 @@ TEST_F(limit, a_thousand_threads)
 	EXPECT_EQ(2 * MANY_THREADS, restored);
 }
 
-TEST_F(limit, shortest_and_longest_period)
+TIMED_FIXTURE(period);
+
+TEST_F(period, shortest_and_longest)
 {
 	struct request request;
 	struct mgang_job job;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <errno.h>
 #include <fcntl.h>
+#include <linux/membarrier.h>
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>
@@ -15,12 +16,24 @@
 /* kmemleak keeps quiet about younger objects. */
 #define LEAK_AGE (5 * SECOND)
 
+/*
+ * The kernel frees a dead thread after one grace period and its stack after the next, and
+ * without PREEMPT_RT nothing can preempt that. A timed test must not pay for the one before.
+ */
+static void await_cleanup(void)
+{
+	for (int i = 0; i < 3; i++)
+		must(syscall(SYS_membarrier, MEMBARRIER_CMD_GLOBAL, 0, 0));
+}
+
 void machine_prepare(struct machine *machine, bool timed)
 {
 	if (domain_status().nr_cpus)
 		die("a domain exists before the test has begun");
 	machine->watchdog_ms = read_number(WATCHDOG_MS);
-	if (!timed)
+	if (timed)
+		await_cleanup();
+	else
 		must(write_file(WATCHDOG_MS, "%llu", PATIENCE / MS));
 }
 
