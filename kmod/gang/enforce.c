@@ -92,10 +92,14 @@ static void update_member(struct mgang_gang *gang, struct mgang_member_record *m
 
 	if (seated && pass->ahead)
 		mgang_place_member(member, pass);
-	if (seated && gang->enforcer.promoted && place_or_strand(gang, member, pass))
+	if (seated && gang->enforcer.promoted && place_or_strand(gang, member, pass)) {
+		/* Only a thread whose priority is lowered goes to the head of its queue. */
+		if (unlikely(pass->overtaking) && task_cpu(thread->p) == smp_processor_id())
+			mgang_thread_set_policy(thread, SCHED_FIFO, MGANG_MOVING_PRIORITY);
 		mgang_thread_set_policy(thread, SCHED_FIFO, mgang_seats_priority(gang, member));
-	else
+	} else {
 		mgang_enforce_background(member);
+	}
 
 	/* The watchdog has let it go meanwhile, and we may have undone that. */
 	if (unlikely(READ_ONCE(thread->returned)))
@@ -213,9 +217,9 @@ static bool lock_unless_done(struct mgang_gang *gang)
 
 void mgang_enforce(struct mgang_gang *gang, enum mgang_occasion occasion)
 {
-	struct mgang_pass pass = {};
+	struct mgang_pass pass = { .overtaking = occasion == MGANG_OVERTAKE };
 
-	if (occasion == MGANG_CHORE || occasion == MGANG_UPKEEP)
+	if (occasion != MGANG_LOST_CPU && occasion != MGANG_GAINED_CPU)
 		rt_mutex_lock(&gang->enforcer.mutex);
 	else if (!lock_unless_done(gang))
 		return;

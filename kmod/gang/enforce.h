@@ -17,6 +17,8 @@ enum mgang_occasion {
 	MGANG_CHORE,
 	/* The same, once a frame for a gang that has no edges. */
 	MGANG_UPKEEP,
+	/* The same, while a stranger has the CPU: members that wait behind it go first. */
+	MGANG_OVERTAKE,
 };
 
 /*

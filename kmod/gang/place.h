@@ -10,11 +10,13 @@
  * struct mgang_pass - one pass of a dispatcher over a gang's seats
  * @hurried: another task is waiting for the CPU that does the work
  * @ahead: the target is that of a slot yet to come
+ * @overtaking: members on this CPU go to the head of their priority's queue
  * @slowed: it has made a move that had to wait for a thread that ran or was pinned
  */
 struct mgang_pass {
 	bool hurried;
 	bool ahead;
+	bool overtaking;
 	bool slowed;
 };
 

@@ -82,6 +82,7 @@ static void finish(struct mgang_dispatcher *d, u64 out_at, u64 now)
 static bool begin_chore(struct mgang_dispatcher *d, u64 now)
 {
 	bool asked = mgang_doorbell_take(d->bell, MGANG_REQUEST_CHORE);
+	enum mgang_occasion occasion = d->intruder ? MGANG_OVERTAKE : MGANG_CHORE;
 	bool upkeep = d->upkeep;
 
 	d->upkeep = false;
@@ -93,7 +94,7 @@ static bool begin_chore(struct mgang_dispatcher *d, u64 now)
 
 	d->handover = (struct mgang_handover){
 		.since = now,
-		.occasion = upkeep ? MGANG_UPKEEP : MGANG_CHORE,
+		.occasion = upkeep ? MGANG_UPKEEP : occasion,
 		.change_in = true,
 		.chore = true,
 	};

@@ -39,6 +39,7 @@ struct mgang_handover {
  * @lock: protects all up to @status
  * @running: it follows the schedule
  * @intruder: what runs now outranks the owner's members
+ * @peer: the intruder has their priority, and is merely ahead of them in its queue
  * @upkeep: the owner's seats are due for their turn of the frame
  * @cursor: its place in the schedule
  * @due: the last ruling that changed anything
@@ -54,6 +55,7 @@ struct mgang_dispatcher {
 	raw_spinlock_t lock;
 	bool running;
 	bool intruder;
+	bool peer;
 	bool upkeep;
 	struct mgang_cursor cursor;
 	struct mgang_ruling due;

@@ -43,6 +43,9 @@ static bool serves(const struct mgang_gang *gang, const struct task_struct *p)
 /*
  * Time is taken from the owner when a member wants to run and another thread has
  * the CPU: one that outranks it, or a lesser one that throttling has let in.
+ *
+ * A peer is most often the holder of a lock, with the priority that it has inherited
+ * from the last owner. The dispatcher can put the members before that one.
  */
 void mgang_theft_switched(struct task_struct *prev, struct task_struct *next)
 {
@@ -64,6 +67,9 @@ void mgang_theft_switched(struct task_struct *prev, struct task_struct *next)
 		robbed = foreign &&
 			 mgang_seats_starving(d->owner, prev, outranks ? -1 : d->status.cpu);
 		d->intruder = robbed || (foreign && outranks);
+		d->peer = next->prio == member_prio;
+		if (robbed && d->peer && mgang_seats_starving(d->owner, prev, d->status.cpu))
+			mgang_doorbell_ring(d->status.cpu, MGANG_REQUEST_CHORE);
 		if (robbed)
 			mgang_theft_start(&d->theft, ktime_get_ns());
 		else if (d->theft.since)
@@ -79,7 +85,10 @@ void mgang_theft_woke(struct mgang_gang *gang, unsigned int cpu)
 	if (!READ_ONCE(d->intruder))
 		return;
 	raw_spin_lock(&d->lock);
-	if (d->intruder && d->theft.victim == gang)
+	if (d->intruder && d->theft.victim == gang) {
 		mgang_theft_start(&d->theft, ktime_get_ns());
+		if (d->peer)
+			mgang_doorbell_ring(cpu, MGANG_REQUEST_CHORE);
+	}
 	raw_spin_unlock(&d->lock);
 }

@@ -77,6 +77,16 @@ TEST_F(theft, by_a_higher_priority_is_a_shortfall)
 	EXPECT_EQ(counters.stolen_ns, victim_cpu().stolen_ns);
 }
 
+/* As by the holder of a lock that the last owner waits for */
+TEST_F(theft, at_the_members_own_priority_is_prevented)
+{
+	struct set set;
+	int task = raid(&set, variant->policy, module_info().priority);
+
+	EXPECT_TRUE(all_got_their_due(&set));
+	EXPECT_BETWEEN(task_status(task).counters.stolen_ns, 0, RAID / 20);
+}
+
 TEST_F(theft, of_the_dispatchers_time_makes_edges_late)
 {
 	struct set set;

@@ -11,6 +11,8 @@
 struct set {
 	unsigned int size;
 	struct gang *gangs[REQUEST_TASKS];
+	/* As storm_end() found them */
+	__u64 worst_edges[REQUEST_TASKS];
 	__u64 duration;
 	__u64 from;
 	__u64 until;

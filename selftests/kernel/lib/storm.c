@@ -7,12 +7,10 @@
 #define LONGEST_KERNEL_SECTION (1500 * US)
 #define FRAMES_PER_SHORT_ONE 25
 
-static __u64 worst_edges[REQUEST_TASKS];
-
 void storm_end(struct set *set)
 {
 	for (unsigned int i = 0; i < set->size; i++)
-		worst_edges[i] = task_status(set->gangs[i]->task).counters.max_late_ns;
+		set->worst_edges[i] = task_status(set->gangs[i]->task).counters.max_late_ns;
 	set_stop(set);
 	set_wait(set);
 }
@@ -57,7 +55,7 @@ bool weathered_the_storm(const struct set *set)
 
 	for (unsigned int i = 0; i < set->size; i++) {
 		struct gang *gang = set->gangs[i];
-		__u64 late = worst_edges[i];
+		__u64 late = set->worst_edges[i];
 
 		note("%s: the worst edge took %llu us, of %llu that it may", gang->load.name,
 		     late / US, latest / US);
