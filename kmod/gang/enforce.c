@@ -72,6 +72,19 @@ static bool place_or_strand(struct mgang_gang *gang, struct mgang_member_record 
 }
 
 /*
+ * A thread that has disabled migration must not wait behind a sibling: the kernel can fail
+ * to push that one away, while another of the gang's CPUs has no member to run.
+ */
+static bool goes_first(const struct mgang_gang *gang, const struct mgang_thread *thread,
+		       const struct mgang_pass *pass)
+{
+	if (pass->overtaking && task_cpu(thread->p) == smp_processor_id())
+		return true;
+	return mgang_thread_may_be_pinned(thread) && !READ_ONCE(thread->p->on_cpu) &&
+	       READ_ONCE(gang->supply.width) > 1;
+}
+
+/*
  * Under the mutex; with no @pass, the member is only demoted. A thread must never be
  * real-time on a CPU that is not the gang's, so it gets its mask before it is promoted,
  * and the mask of a later slot only after it has been demoted.
@@ -94,7 +107,7 @@ static void update_member(struct mgang_gang *gang, struct mgang_member_record *m
 		mgang_place_member(member, pass);
 	if (seated && gang->enforcer.promoted && place_or_strand(gang, member, pass)) {
 		/* Only a thread whose priority is lowered goes to the head of its queue. */
-		if (unlikely(pass->overtaking) && task_cpu(thread->p) == smp_processor_id())
+		if (unlikely(goes_first(gang, thread, pass)))
 			mgang_thread_set_policy(thread, SCHED_FIFO, MGANG_MOVING_PRIORITY);
 		mgang_thread_set_policy(thread, SCHED_FIFO, mgang_seats_priority(gang, member));
 	} else {

@@ -16,7 +16,7 @@ static void set_width(struct mgang_gang *gang, unsigned int width, u64 now)
 {
 	gang->supply.counters.granted_ns = granted_until(gang, now);
 	gang->supply.since = max(now, gang->supply.since);
-	gang->supply.width = width;
+	WRITE_ONCE(gang->supply.width, width);
 	WRITE_ONCE(gang->supply.edges, gang->supply.edges + 1);
 	if (gang->supply.page)
 		WRITE_ONCE(gang->supply.page->width, width);
