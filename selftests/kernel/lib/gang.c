@@ -3,6 +3,7 @@
 #include <linux/futex.h>
 #include <sched.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <sys/syscall.h>
@@ -164,11 +165,17 @@ static void take_place(struct gang *gang, unsigned int self)
 	}
 }
 
+/* This thread's CPU time at the end of its last step, or as it first went to wait for work. */
+static __thread __u64 last;
+
 /* Works until the job is complete, and tells whether this thread completed it. */
 static bool work(struct gang *gang, unsigned int self)
 {
-	__u64 last = thread_time(), last_seen = now();
+	__u64 begun = thread_time(), last_seen = now();
+	/* The calls that end one job and begin the next are part of C, as in any program. */
+	__u64 calls = gang->load.jobs && last ? (begun - last) / width(&gang->load) : 0;
 
+	last = begun;
 	while (gang->remaining > 0) {
 		__u64 ran, time;
 		__s64 done, left;
@@ -183,7 +190,8 @@ static bool work(struct gang *gang, unsigned int self)
 		time = now();
 		gang->pauses += time - last_seen > PREEMPTED;
 		last_seen = time;
-		done = ran * rate(gang, self, time) / MGANG_UNIT;
+		done = calls + ran * rate(gang, self, time) / MGANG_UNIT;
+		calls = 0;
 		if (!gang->load.jobs)
 			log_step(gang, time, ran, done);
 		left = atomic_fetch_sub(&gang->remaining, done);
@@ -227,12 +235,15 @@ static int run_gang(void *arg)
 	while (gang->ready < width(&gang->load) - 1)
 		sleep_for(100 * US);
 	must(mlockall(MCL_CURRENT));
+	/* On arm64 the first write to a page faults even so. */
+	memset(gang->steps, 0, gang->max_steps * sizeof(*gang->steps));
 	if (gang->task != NO_TASK)
 		must(join(gang->task, 0, MGANG_MEMBER_PROCESS));
 	gang->ready++;
 
 	take_place(gang, 0);
 	if (gang->load.jobs) {
+		last = thread_time();
 		begin_job(gang, gang->from);
 	} else {
 		sleep_until(gang->from);
