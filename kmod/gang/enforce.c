@@ -228,10 +228,25 @@ static bool lock_unless_done(struct mgang_gang *gang)
 	return false;
 }
 
+/*
+ * A rigid gang is promoted once it has all of its CPUs. On one that was let go before that,
+ * a member could run in the background and wake a promoted sibling, which the kernel would
+ * queue on that same CPU and might leave there for the whole slot.
+ */
+static void await_full_width(const struct mgang_gang *gang)
+{
+	u64 limit = ktime_get_ns() + gang->terms.overhead / 2;
+
+	while (READ_ONCE(gang->supply.width) < gang->terms.width && ktime_get_ns() < limit)
+		cpu_relax();
+}
+
 void mgang_enforce(struct mgang_gang *gang, enum mgang_occasion occasion)
 {
 	struct mgang_pass pass = { .overtaking = occasion == MGANG_OVERTAKE };
 
+	if (gang->terms.width && occasion == MGANG_GAINED_CPU)
+		await_full_width(gang);
 	if (occasion != MGANG_LOST_CPU && occasion != MGANG_GAINED_CPU)
 		rt_mutex_lock(&gang->enforcer.mutex);
 	else if (!lock_unless_done(gang))
