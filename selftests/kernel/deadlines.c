@@ -108,15 +108,20 @@ TEST_F(table, members_that_live_in_system_calls)
 
 TIMED_FIXTURE(control);
 
+/* Which of the sequential tasks suffer depends on where the fair scheduler happens to put them. */
 TEST_F(control, same_load_is_late_without_the_module)
 {
+	unsigned int late = 0;
 	struct set set;
 
 	set_create(&set, NULL, loads, 120 * MS);
 	set_start(&set);
 	set_wait(&set);
 	for (int i = 0; i < NR_LOADS; i++)
-		EXPECT_GT(set.gangs[i]->late, 0);
+		late += set.gangs[i]->late;
+	EXPECT_GT(set.gangs[WIDE]->late, set.gangs[WIDE]->jobs / 4);
+	EXPECT_GT(late, set.gangs[WIDE]->late);
+	EXPECT_GT(late, set_jobs(&set) / 10);
 }
 
 TEST_HARNESS_MAIN
