@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 from suites import discover, parse, widen
-from tiers import MAIN, PORTABLE, SLOW, UNSTEADY, X86_ONLY, among
+from tiers import MAIN, PORTABLE, SLOW, X86_ONLY, among
 from verdict import judge
 
 # Name, output, exit status, skips expected; then the passes and failures to find.
@@ -61,7 +61,7 @@ def main() -> int:
     } == {"", "6.12"}
     results["every suite that a tier names exists"] = all(
         any(among(suite.stem, [pattern]) for suite in suites)
-        for pattern in MAIN + PORTABLE + SLOW + UNSTEADY + X86_ONLY
+        for pattern in MAIN + PORTABLE + SLOW + X86_ONLY
     )
     print(f"1..{len(results)}")
     for number, (name, good) in enumerate(results.items(), 1):

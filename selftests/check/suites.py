@@ -6,7 +6,7 @@ import shlex
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from tiers import MAIN, PORTABLE, SLOW, UNSTEADY, X86_ONLY, among
+from tiers import MAIN, PORTABLE, SLOW, X86_ONLY, among
 
 TOP = Path(__file__).resolve().parents[2]
 DEFAULT_KERNEL = "6.12"
@@ -115,7 +115,7 @@ def parse(source: Path, header: str) -> list[Suite]:
             suite.quick = True
         elif word in ("fast", "no-module"):
             suite.machine.append(f"--{word}")
-        elif key in ("cpus", "memory", "append") and value:
+        elif key in ("cpus", "speeds", "memory", "append") and value:
             suite.machine += [f"--{key}", value]
         elif key in ("cost", "timeout", "skips") and value.isdecimal():
             setattr(suite, key, int(value))
@@ -151,7 +151,7 @@ def widen(runs: list[Suite]) -> list[Suite]:
         if any(run.kernel == kernel for run in runs):
             continue
         more += [
-            replace(run, kernel=kernel, quick=False, on_request=among(run.stem, SLOW + UNSTEADY))
+            replace(run, kernel=kernel, quick=False, on_request=among(run.stem, SLOW))
             for run in runs
             if run.kernel == DEFAULT_KERNEL and among(run.stem, PORTABLE)
             and not (kernel == "arm64" and among(run.stem, X86_ONLY))

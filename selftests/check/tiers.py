@@ -28,10 +28,6 @@ SLOW = [
     "kernel/churn", "kernel/policies", "kernel/saturation",
 ]
 
-# These fail there in some runs, for a cause that is not known; see Documentation/install.rst.
-# They too run there only when they are asked for.
-UNSTEADY = ["kernel/response", "kernel/rigid"]
-
 
 def among(name: str, patterns: list[str]) -> bool:
     return any(fnmatch(name, pattern) for pattern in patterns)

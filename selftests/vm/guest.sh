@@ -59,7 +59,7 @@ run guest --no-module -- sh -c 'test ! -e /dev/mgang && insmod /mgang.ko && exec
 is "the module can be loaded by hand, and a missing command gives 127" "$status" 127
 
 for options in '--cpus 0' '--cpus 17' '--cpus two' '--kernel 5.4' '--arch mips' \
-	'--add no/such' '--seed 0' --bogus; do
+	'--add no/such' '--seed 0' '--speeds 1,2' --bogus; do
 	# shellcheck disable=SC2086 # an option and its value
 	run guest $options -- true
 	like "$options is refused by name" "$status $err" "^2 .*'${options#* }'"

@@ -19,6 +19,7 @@ define_machine() {
 		-global migration.store-global-state=off)
 	if [[ $fast ]]; then
 		machine+=(-accel 'tcg,thread=multi' -smp "$cpus")
+		[[ ! $speeds ]] || set_speeds
 		return
 	fi
 
@@ -63,16 +64,31 @@ add_spacers_amd64() {
 	done
 }
 
+# Gives an arm64 machine its device tree as $scratch/tree, to be edited.
+expose_tree() {
+	(cd "$scratch" && "${machine[@]}" -seed 1 -M dumpdtb=tree 2>qemu.log) ||
+		fail "no device tree"
+	machine+=(-dtb tree)
+}
+
+# The kernel believes them, though the cores run as fast as ever.
+set_speeds() {
+	local speed cpu=0
+	expose_tree
+	for speed in ${speeds//,/ }; do
+		fdtput -t u "$scratch/tree" "/cpus/cpu@$((cpu++))" capacity-dmips-mhz "$speed"
+	done
+}
+
 # This machine cannot leave a CPU out, so its device tree hides every other one.
 add_spacers_arm64() {
 	local cpu
 	machine+=(-smp $((2 * cpus)))
-	(cd "$scratch" && "${machine[@]}" -seed 1 -M dumpdtb=tree 2>qemu.log) || fail "no device tree"
+	expose_tree
 	fdtput -r "$scratch/tree" /cpus/cpu-map
 	for ((cpu = 1; cpu < 2 * cpus; cpu += 2)); do
 		fdtput -r "$scratch/tree" "/cpus/cpu@$cpu"
 	done
-	machine+=(-dtb tree)
 }
 
 # start_qemu SECONDS [ARG]...: starts it in the background and sets "qemu".
@@ -137,7 +153,7 @@ take_snapshot() {
 # Sets "snapshot" to a folder that holds this machine, booted and waiting.
 find_snapshot() {
 	snapshot=$cache/snapshots/$kernel-$cpus-$({
-		echo "${machine[*]}"
+		echo "${machine[*]} $speeds"
 		stat -Lc '%s %Y' "$image" "$busybox" "$(command -v "${machine[0]}")"
 		cat "$agent" "$top/selftests/vm/init"
 	} | sha256sum | cut -c 1-12)
