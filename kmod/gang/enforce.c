@@ -73,15 +73,16 @@ static bool place_or_strand(struct mgang_gang *gang, struct mgang_member_record 
 
 /*
  * A thread that has disabled migration must not wait behind a sibling: the kernel can fail
- * to push that one away, while another of the gang's CPUs has no member to run.
+ * to push that one away, while another of the gang's CPUs has no member to run. One that
+ * sleeps on a lock is left alone, since it would put the holder first instead.
  */
 static bool goes_first(const struct mgang_gang *gang, const struct mgang_thread *thread,
 		       const struct mgang_pass *pass)
 {
 	if (pass->overtaking && task_cpu(thread->p) == smp_processor_id())
-		return true;
-	return mgang_thread_may_be_pinned(thread) && !READ_ONCE(thread->p->on_cpu) &&
-	       READ_ONCE(gang->supply.width) > 1;
+		return mgang_thread_runnable(thread);
+	return READ_ONCE(thread->p->migration_disabled) && !READ_ONCE(thread->p->on_cpu) &&
+	       READ_ONCE(gang->supply.width) > 1 && mgang_thread_runnable(thread);
 }
 
 /*

@@ -41,11 +41,22 @@ static bool serves(const struct mgang_gang *gang, const struct task_struct *p)
 }
 
 /*
+ * A peer is most often the holder of a lock, with the priority that it has inherited from
+ * the last owner. The dispatcher can put the members before that one. If it has just done
+ * so in vain, as when their group is throttled, to ask again would keep it busy for ever.
+ */
+static void ask_to_overtake(struct mgang_dispatcher *d, const struct task_struct *prev)
+{
+	if (prev == __this_cpu_read(mgang_dispatcher_threads) &&
+	    d->handover.occasion == MGANG_OVERTAKE)
+		return;
+	if (mgang_seats_starving(d->owner, prev, d->status.cpu))
+		mgang_doorbell_ring(d->status.cpu, MGANG_REQUEST_CHORE);
+}
+
+/*
  * Time is taken from the owner when a member wants to run and another thread has
  * the CPU: one that outranks it, or a lesser one that throttling has let in.
- *
- * A peer is most often the holder of a lock, with the priority that it has inherited
- * from the last owner. The dispatcher can put the members before that one.
  */
 void mgang_theft_switched(struct task_struct *prev, struct task_struct *next)
 {
@@ -68,8 +79,8 @@ void mgang_theft_switched(struct task_struct *prev, struct task_struct *next)
 			 mgang_seats_starving(d->owner, prev, outranks ? -1 : d->status.cpu);
 		d->intruder = robbed || (foreign && outranks);
 		d->peer = next->prio == member_prio;
-		if (robbed && d->peer && mgang_seats_starving(d->owner, prev, d->status.cpu))
-			mgang_doorbell_ring(d->status.cpu, MGANG_REQUEST_CHORE);
+		if (robbed && d->peer)
+			ask_to_overtake(d, prev);
 		if (robbed)
 			mgang_theft_start(&d->theft, ktime_get_ns());
 		else if (d->theft.since)
