@@ -158,7 +158,7 @@ shows "too much work counts as overruns" '.tasks[0] | .overruns > 0 and .shortfa
 like "and the text blames the task" "$text" '"t" needed more than its wcet'
 
 start 90%
-taskset -c 3 chrt -f 80 sh -c 'i=0; while [ $i -lt 5000 ]; do i=$((i + 1)); done'
+taskset -c 3 chrt -f 81 sh -c 'i=0; while [ $i -lt 5000 ]; do i=$((i + 1)); done'
 sleep 0.05
 end
 shows "an intruder counts as stolen time and shortfalls" '.cpus[0].stolen_ns > 5e6 and
