@@ -39,7 +39,7 @@ is "it changes nothing, and leaves nothing" "$(settings)" "$before"
 # It comes in the middle of the probe, which first lets its threads settle for 50 ms.
 {
 	until mgang status | grep -q doctor-; do sleep 0.02; done
-	taskset -c 3 chrt -f 80 sh -c 'sleep 0.08; i=0; while [ $i -lt 300 ]; do : $((i += 1)); done'
+	taskset -c 3 chrt -f 81 sh -c 'sleep 0.08; i=0; while [ $i -lt 300 ]; do : $((i += 1)); done'
 } &
 run mgang doctor --cpus 3 --duration 100ms
 wait
