@@ -7,6 +7,9 @@
 # and its output and status beside it.
 # shellcheck disable=SC2016,SC2317 # inner shells expand these; scenes are called by name
 
+# A report judges the programs' start too, when they allocate; see Documentation/machine.rst.
+echo 1000000 >/proc/sys/vm/percpu_pagelist_high_fraction
+
 record() {
 	mgang trace record -o "out/$scene" "$@"
 }
