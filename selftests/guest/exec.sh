@@ -176,7 +176,9 @@ is 'or never starts' "$status $out $(is_empty && echo empty)" '2  empty'
 
 run $one --reserve 5% -- touch started
 like 'a reserve that would be throttled is refused' "$status $err" '^3 .*throttle'
-like 'with what to change' "$err" 'sched_rt_runtime_us'
+limit=sched_rt_runtime_us
+! cmp -s /proc/sys/kernel/$limit /proc/sys/kernel/sched_rt_period_us || limit=fair_server
+like 'with what to change' "$err" $limit
 check 'unless the user insists' sh -c "$one --reserve 5% --ignore-throttling -- true"
 echo -1 >/proc/sys/kernel/sched_rt_runtime_us
 run $one --reserve 0% -- true
