@@ -16,7 +16,7 @@ kbuild_probe = mkdir -p $(2) && cp -rsf "$(CURDIR)/kmod" "$(CURDIR)/uapi" $(2) &
 	kmod/lttng/symvers "$$lttng" "/lib/modules/$(KERNEL_RELEASE)" >$(2)/lttng.symvers && \
 	$(MAKE) -C $(1) M="$(abspath $(2))/kmod/lttng" LTTNG_MODULES="$$lttng" \
 		KBUILD_EXTRA_SYMBOLS="$(abspath $(2))/lttng.symvers" \
-		$(if $(WERROR),KCFLAGS=-Werror) modules
+		KCFLAGS="$(KCFLAGS) $(if $(WERROR),-Werror) -fmacro-prefix-map=$(abspath $(2))/=" modules
 
 # Sources that were merely found may not suit the kernel, and must not stop the build.
 .PHONY: lttng-probe install-lttng-probe install-dkms-lttng

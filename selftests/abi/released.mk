@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 #
-# The first release, from the repository's history, built by its own rules.
+# The first release, from the repository's history, built by its own rules. The tree's path
+# is kept out of it, so that a guest does the same in every clone.
 
 RELEASE := 0d8fea6
 RELEASED := $(BUILD)/released
@@ -17,6 +18,7 @@ $(RELEASED_TREE)/Makefile:
 # A program takes the library beside it, unless LD_LIBRARY_PATH names another.
 $(RELEASED): $(RELEASED_TREE)/Makefile selftests/abi/released.mk | $(KSELFTEST)/kselftest_harness.h
 	+$(Q)$(MAKE) -s -C $(RELEASED_TREE) BUILD=build WERROR= KSELFTEST=$(abspath $(KSELFTEST)) \
+		CFLAGS="-O2 -fmacro-prefix-map=$(CURDIR)=." \
 		$(addprefix build/,$(SONAME) $(RELEASED_STATIC) $(RELEASED_SHARED:%=obj/%.o))
 	$(Q)rm -rf $@ $@.new && mkdir $@.new
 	$(Q)cp $(addprefix $(RELEASED_TREE)/build/,$(SONAME) $(RELEASED_STATIC)) $@.new
@@ -27,5 +29,6 @@ $(RELEASED): $(RELEASED_TREE)/Makefile selftests/abi/released.mk | $(KSELFTEST)/
 	$(Q)mv $@.new $@
 
 $(BUILD)/released.ko: $(RELEASED_TREE)/Makefile $(BUILD)/module-6.12/kernel
-	+$(Q)$(MAKE) -C $(call guest_kdir,6.12) M="$(abspath $(RELEASED_TREE))" modules
+	+$(Q)$(MAKE) -C $(call guest_kdir,6.12) M="$(abspath $(RELEASED_TREE))" \
+		KCFLAGS="-g0 -fmacro-prefix-map=$(CURDIR)=." modules
 	$(Q)cp $(RELEASED_TREE)/mgang.ko $@
